@@ -1,0 +1,62 @@
+"""The optimal plan of one strategy, and the steps towards it."""
+
+from dataclasses import dataclass
+
+from solver.arrays import Array
+from solver.scenarios.scenario import Strategy
+from solver.simulation.results import Outcomes, Plan, Trajectory
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """One accepted step. `objective` is comparable only within a `stage`: one grid, start and budget price."""
+
+    objective: float
+    residual: float
+    stage: int
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """A plan that is still improving, for drawing."""
+
+    strategy: Strategy
+    trajectory: Trajectory
+    iteration: Iteration
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A plan, with the outcomes that an adaptive integrator finds for it.
+
+    `method` is "sweep", "direct", "textbook", or "simulation" where there was nothing to optimise.
+    `residual` is the share of the objective that minimising the Hamiltonian would still gain, and
+    `error` the estimated relative error of the objective. `adjoints` is `plan.times` × compartments.
+    `message` says why a plan did not converge, and what to do.
+    """
+
+    strategy: Strategy
+    plan: Plan
+    trajectory: Trajectory
+    outcomes: Outcomes
+    method: str
+    converged: bool = True
+    residual: float = 0.0
+    error: float = 0.0
+    adjoints: Array | None = None
+    history: tuple[Iteration, ...] = ()
+    message: str = ""
+
+    @property
+    def objective(self) -> float:
+        return self.outcomes.burden + (self.outcomes.cost if self.strategy.budget is None else 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Verification:
+    """A solution held against the direct method. `difference` is relative; positive if `check` did better."""
+
+    check: Solution
+    difference: float
+    agrees: bool
+    message: str

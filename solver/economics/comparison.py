@@ -1,0 +1,82 @@
+"""Strategies side by side, each against no intervention."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from solver.control.solution import Solution
+from solver.economics.frontier import Status, standings
+from solver.scenarios.scenario import Scenario, Strategy
+from solver.simulation.results import Trajectory
+
+# A difference below this share of the effect is within the integrator's error, so it is no difference.
+_NOISE = 2e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """One strategy's line in the summary; the names are those of the columns of `summary.csv`."""
+
+    strategy: Strategy
+    objective: float
+    burden: float
+    cost: float
+    active_years: float
+    infections: float
+    cases: float
+    notifications: float
+    deaths: float
+    averted: float
+    acer: float | None
+    icer: float | None
+    status: Status
+    converged: bool
+    solution: Solution
+
+    @property
+    def trajectory(self) -> Trajectory:
+        return self.solution.trajectory
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`rows` has no intervention first, then the strategies in the scenario's order."""
+
+    scenario: Scenario
+    rows: tuple[Row, ...]
+
+    @property
+    def baseline(self) -> Row:
+        return self.rows[0]
+
+    @property
+    def frontier(self) -> tuple[Row, ...]:
+        """The rows that are not dominated, from the cheapest up."""
+        return tuple(sorted((row for row in self.rows if row.status == "frontier"), key=lambda row: row.cost))
+
+    @property
+    def converged(self) -> bool:
+        return all(row.converged for row in self.rows)
+
+
+def tabulate(scenario: Scenario, solutions: Sequence[Solution]) -> Comparison:
+    """`solutions` has no intervention first."""
+    baseline = solutions[0].outcomes
+    gains = [baseline.effect - solution.outcomes.effect for solution in solutions]
+    gains = [gain if abs(gain) > _NOISE * abs(baseline.effect) else 0.0 for gain in gains]
+    ranked = standings([solution.outcomes.cost for solution in solutions], gains)
+    rows = (
+        Row(
+            strategy=solution.strategy,
+            objective=solution.objective,
+            **{name: total for name, total in vars(solution.outcomes).items() if name != "effect"},
+            averted=averted,
+            # A price for doing harm would read as a bargain.
+            acer=(solution.outcomes.cost - baseline.cost) / averted if averted > 0 else None,
+            icer=standing.icer,
+            status=standing.status,
+            converged=solution.converged,
+            solution=solution,
+        )
+        for solution, averted, standing in zip(solutions, gains, ranked, strict=True)
+    )
+    return Comparison(scenario, tuple(rows))

@@ -1,0 +1,51 @@
+"""A comparison as `summary.csv` and `trajectories.csv`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from solver.economics.comparison import Comparison
+from solver.files.disk import PathLike, make_folder, write_together
+from solver.tables.writing import Cell, csv_bytes
+
+_ROW_COLUMNS = (
+    *("objective", "burden", "cost", "active_years", "infections", "cases", "notifications", "deaths"),
+    *("averted", "acer", "icer", "status", "converged"),
+)
+_SOLUTION_COLUMNS = ("method", "residual", "error")
+
+
+def export_results(comparison: Comparison, folder: PathLike, *, decimal_comma: bool = False) -> list[Path]:
+    """Write both files into `folder`, which is made if need be, and return their paths."""
+    make_folder(folder)
+    tables = {"summary.csv": summary_rows(comparison), "trajectories.csv": trajectory_rows(comparison)}
+    files = {
+        Path(folder, name): csv_bytes(rows, decimal_comma=decimal_comma) for name, rows in tables.items()
+    }
+    write_together(files)
+    return list(files)
+
+
+def summary_rows(comparison: Comparison) -> Iterator[list[Cell]]:
+    yield ["strategy", "controls", *_ROW_COLUMNS, *_SOLUTION_COLUMNS]
+    for row in comparison.rows:
+        yield [
+            row.strategy.name,
+            "+".join(row.strategy.controls),
+            *(getattr(row, column) for column in _ROW_COLUMNS),
+            *(getattr(row.solution, column) for column in _SOLUTION_COLUMNS),
+        ]
+
+
+def trajectory_rows(comparison: Comparison) -> Iterator[list[Cell]]:
+    model = comparison.scenario.model
+    names = [*model.compartments, *model.controls]
+    flag = "converged"
+    while flag in names:  # the model's names come first
+        flag += "_"
+    yield ["strategy", "time", *names, flag]
+    for row in comparison.rows:
+        path = row.trajectory
+        for values in np.column_stack([path.times, path.states, path.levels]).tolist():
+            yield [row.strategy.name, *values, row.converged]

@@ -1,0 +1,95 @@
+"""Outcomes and recommendations in plain words."""
+
+from solver.economics.comparison import Comparison, Row
+from solver.scenarios.scenario import Scenario
+from solver.text import rounded, tr
+
+
+def outcome_label(outcome: str) -> str:
+    """What an outcome counts, in lower case, to follow a number."""
+    return {
+        "active_years": tr("person-years of active TB"),
+        "infections": tr("new infections"),
+        "cases": tr("new TB cases"),
+        "notifications": tr("notified cases"),
+        "deaths": tr("TB deaths"),
+        "burden": tr("units of burden"),
+    }[outcome]
+
+
+def outcome_unit(outcome: str) -> str:
+    """One of an outcome, to follow "per"."""
+    return {
+        "active_years": tr("person-year of active TB"),
+        "infections": tr("new infection"),
+        "cases": tr("new TB case"),
+        "notifications": tr("notified case"),
+        "deaths": tr("TB death"),
+        "burden": tr("unit of burden"),
+    }[outcome]
+
+
+def status_label(status: str) -> str:
+    return {
+        "frontier": tr("On the frontier"),
+        "dominated": tr("Dominated"),
+        "extended": tr("Extended dominance"),
+    }[status]
+
+
+def effect_warning(scenario: Scenario) -> str:
+    """Why nothing can be averted, if the model does not count the scenario's effect; else empty."""
+    model, effect = scenario.model, scenario.effect
+    if effect == "active_years":
+        counted = any(compartment.active for compartment in model.compartments.values())
+    else:
+        counted = effect == "burden" or any(effect in flow.counts for flow in model.flows)
+    if counted:
+        return ""
+    return tr(
+        "This model does not count {outcome}, so no strategy can avert any. Compare by another effect.",
+        outcome=outcome_label(effect),
+    )
+
+
+def best_buy(comparison: Comparison, willingness: float) -> Row:
+    """The most effective frontier strategy whose ICER is within the willingness to pay: the best net benefit."""
+    affordable = [row for row in comparison.frontier if row.icer is None or row.icer <= willingness]
+    return max(affordable, key=lambda row: row.averted)
+
+
+def recommendation(comparison: Comparison, willingness: float) -> str:
+    """Which strategy a willingness to pay buys, and why, in one sentence."""
+    if warning := effect_warning(comparison.scenario):
+        return warning
+    choice = best_buy(comparison, willingness)
+    dearer = next((row for row in comparison.frontier if row.averted > choice.averted), None)
+    if choice.icer is None:
+        reason = tr("it is the cheapest")
+    else:
+        before = [row for row in comparison.frontier if row.averted < choice.averted][-1]
+        reason = tr(
+            "it averts {extra} more than “{other}” at {icer} each",
+            extra=rounded(choice.averted - before.averted),
+            other=before.strategy.name,
+            icer=rounded(choice.icer),
+        )
+    if dearer is None or dearer.icer is None:
+        limit = tr("no strategy averts more")
+    else:
+        limit = tr(
+            "each further one would cost {icer} with “{other}”",
+            icer=rounded(dearer.icer),
+            other=dearer.strategy.name,
+        )
+    sentence = tr(
+        "Paying up to {willingness} per {unit} averted, choose “{name}”: {reason}, and {limit}.",
+        willingness=rounded(willingness),
+        unit=outcome_unit(comparison.scenario.effect),
+        name=choice.strategy.name,
+        reason=reason,
+        limit=limit,
+    )
+    if comparison.converged:
+        return sentence
+    return tr("Not reliable, because a strategy did not converge. {sentence}", sentence=sentence)

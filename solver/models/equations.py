@@ -1,0 +1,134 @@
+"""A model's formulas as CasADi expressions, from which every derivative is taken."""
+
+import operator
+import threading
+from collections.abc import Callable, Hashable, Mapping
+from functools import reduce
+from typing import Any, TypeVar
+
+import casadi as ca
+
+from solver.models.formula import TIME, Call, Chain, Constant, Formula, Name, Negation, Power, parse_formula
+from solver.models.model import COUNTS, Model
+
+Built = TypeVar("Built")
+
+_CACHE_LOCK = threading.Lock()
+_MODELS_KEPT = 16
+_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+_FUNCTIONS = {
+    "exp": ca.exp,
+    "log": ca.log,
+    "sqrt": ca.sqrt,
+    "abs": ca.fabs,
+    "tanh": ca.tanh,
+    "sin": ca.sin,
+    "cos": ca.cos,
+    "min": lambda *values: reduce(ca.fmin, values),
+    "max": lambda *values: reduce(ca.fmax, values),
+}
+
+
+class Equations:
+    """`SX` columns in the symbols `t`, `x` (compartments), `u` (controls) and `p` (parameters), in file order.
+
+    No value is built in, so one instance serves every scenario of a model.
+
+    - `flows`: people a year, by flow; `stoichiometry` (compartments × flows) turns them into `rhs`.
+    - `counts`: people a year, in the order of `COUNTS`. `active`: people with TB disease.
+    - `burden`, and `costs` by control: a year, undiscounted, without the `weight / 2 * u^2` term.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.t = ca.SX.sym("t")
+        self.x = ca.SX.sym("x", len(model.compartments))
+        self.u = ca.SX.sym("u", len(model.controls))
+        self.p = ca.SX.sym("p", len(model.parameters))
+        scope = {TIME: self.t}  # a model's own "t" takes its place
+        for names, symbols in (
+            (model.compartments, self.x),
+            (model.controls, self.u),
+            (model.parameters, self.p),
+        ):
+            scope.update({name: symbols[index] for index, name in enumerate(names)})
+        for name, definition in model.definitions.items():
+            scope[name] = expression(parse_formula(definition.formula), scope)
+
+        def column(formulas: list[str]) -> ca.SX:
+            return ca.vertcat(ca.SX(0, 1), *(expression(parse_formula(text), scope) for text in formulas))
+
+        self.flows = column([flow.rate for flow in model.flows])
+        self.costs = column([control.cost for control in model.controls.values()])
+        self.burden = column([model.objective.burden])
+        self.stoichiometry = _stoichiometry(model)
+        self.rhs = ca.densify(ca.mtimes(self.stoichiometry, self.flows))
+        counted = [[i for i, flow in enumerate(model.flows) if count in flow.counts] for count in COUNTS]
+        self.counts = ca.vertcat(*(sum((self.flows[i] for i in flows), ca.SX(0)) for flows in counted))
+        self.active = sum(
+            (scope[name] for name, entry in model.compartments.items() if entry.active), ca.SX(0)
+        )
+        self.depends_on_time: bool = ca.depends_on(ca.vertcat(self.flows, self.costs, self.burden), self.t)
+        self._built: dict[Hashable, Any] = {}
+        self._building: dict[Hashable, threading.Lock] = {}
+
+    def compiled(self, build: Callable[..., Built], *options: Hashable) -> Built:
+        """`build(self, *options)`, made once for this model, whichever threads ask."""
+        key = (build, options)
+        if key not in self._built:
+            with self._building.setdefault(key, threading.Lock()):
+                if key not in self._built:
+                    self._built[key] = build(self, *options)
+        built: Built = self._built[key]
+        return built
+
+
+_recent: dict[Hashable, Equations] = {}
+
+
+def equations_of(model: Model) -> Equations:
+    """Shared between models that differ only in values and labels, so that an edit rebuilds nothing."""
+    structure = (
+        tuple((name, entry.active, entry.infected) for name, entry in model.compartments.items()),
+        tuple(model.parameters),
+        tuple((name, entry.formula) for name, entry in model.definitions.items()),
+        tuple((name, entry.cost) for name, entry in model.controls.items()),
+        tuple((flow.origin, flow.destination, flow.rate, flow.counts) for flow in model.flows),
+        model.objective.burden,
+    )
+    equations = _recent.get(structure)
+    if equations is None:
+        built = Equations(model)
+        with _CACHE_LOCK:
+            equations = _recent.setdefault(structure, built)
+            if len(_recent) > _MODELS_KEPT:
+                del _recent[next(iter(_recent))]
+    return equations
+
+
+def expression(formula: Formula, scope: Mapping[str, ca.SX]) -> ca.SX:
+    match formula:
+        case Constant(value):
+            return ca.SX(value)
+        case Name(name):
+            return scope[name]
+        case Negation(operand):
+            return -expression(operand, scope)
+        case Power(base, exponent):
+            return expression(base, scope) ** expression(exponent, scope)
+        case Call(function, arguments):
+            return _FUNCTIONS[function](*[expression(argument, scope) for argument in arguments])
+        case Chain(first, rest):
+            total = expression(first, scope)
+            for sign, operand in rest:
+                total = _OPERATORS[sign](total, expression(operand, scope))
+            return total
+
+
+def _stoichiometry(model: Model) -> ca.DM:
+    rows = {name: index for index, name in enumerate(model.compartments)}
+    matrix = ca.DM(len(rows), len(model.flows))
+    for index, flow in enumerate(model.flows):
+        for name, sign in ((flow.origin, -1), (flow.destination, 1)):
+            if name is not None:
+                matrix[rows[name], index] = sign
+    return matrix

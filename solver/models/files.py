@@ -1,0 +1,82 @@
+"""Model files, and the built-in catalogue."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import tomlkit
+
+from solver.bundled import RESOURCES
+from solver.errors import InputError, located
+from solver.files.disk import PathLike, write_atomically
+from solver.files.documents import FORMAT, check_format, parse_document, read_document
+from solver.models.model import Model
+from solver.models.signs import check_signs
+from solver.text import suggestion, tr
+
+
+def load_model(path: PathLike) -> Model:
+    document = read_document(path)
+    with located(path):
+        return model_from_document(document)
+
+
+def parse_model(text: str) -> Model:
+    return model_from_document(parse_document(text))
+
+
+def model_from_document(document: dict[str, Any]) -> Model:
+    check_format(document)
+    model = Model.parse({key: value for key, value in document.items() if key != "format"})
+    check_signs(model, {name: entry.value for name, entry in model.parameters.items()})
+    return model
+
+
+def save_model(model: Model, path: PathLike) -> None:
+    write_atomically(path, model_text(model).encode())
+
+
+def model_text(model: Model) -> str:
+    return tomlkit.dumps(model_document(model))
+
+
+def model_document(model: Model) -> dict[str, Any]:
+    """The model as tomlkit should lay it out: one line for each named entry."""
+    document = {"format": FORMAT, **model.content()}
+    for section in ("compartments", "parameters", "definitions", "controls"):
+        if section in document:
+            table = tomlkit.table()
+            table.update({name: _inline(entry) for name, entry in document[section].items()})
+            document[section] = table
+    return document
+
+
+def _inline(entry: Any) -> Any:
+    if not isinstance(entry, Mapping):
+        return entry
+    table = tomlkit.inline_table()
+    numbers_first = sorted(entry, key=lambda key: not isinstance(entry[key], float))
+    table.update({key: entry[key] for key in numbers_first})
+    return table
+
+
+@cache
+def builtin_names() -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in (RESOURCES / "models").glob("*.toml")))
+
+
+@cache
+def builtin_model(name: str) -> Model:
+    if name not in builtin_names():
+        message = tr(
+            'there is no built-in model "{name}". {advice} The name of your own model file ends in .toml.',
+            name=name,
+            advice=suggestion(name, builtin_names()),
+        )
+        raise InputError(message)
+    return load_model(RESOURCES / "models" / f"{name}.toml")
+
+
+def builtin_name(model: Model) -> str | None:
+    """The model's name in the catalogue, or None for a user's own or changed model."""
+    return next((name for name in builtin_names() if builtin_model(name) == model), None)

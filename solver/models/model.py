@@ -1,0 +1,186 @@
+"""A compartmental model, as its file describes it."""
+
+from collections.abc import Collection, Iterator
+from typing import Any, Literal, get_args
+
+from pydantic import Field, model_serializer, model_validator
+
+from solver import limits
+from solver.errors import InputError, Key, located
+from solver.files.schema import NonNegative, Number, Table, mistake, place_of
+from solver.models.formula import TIME, names_in, parse_formula
+from solver.text import suggestion, tr
+
+Count = Literal["infections", "cases", "notifications", "deaths"]
+COUNTS: tuple[Count, ...] = get_args(Count)
+
+
+class Quantity(Table):
+    """What users read beside a named quantity. `symbol` stands in for the name, as in "β_A"."""
+
+    label: str = ""
+    symbol: str = ""
+    unit: str = ""
+    source: str = ""
+
+
+class Compartment(Quantity):
+    initial: NonNegative
+    infected: bool = False
+    active: bool = False
+    group: str = ""
+    range: tuple[NonNegative, NonNegative] | None = None
+
+
+class Parameter(Quantity):
+    value: Number
+    range: tuple[Number, Number] | None = None
+
+
+class Definition(Table):
+    """Written as the formula alone, or as a table when it has a label."""
+
+    formula: str
+    label: str = ""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_text(cls, value: Any) -> Any:
+        return value if isinstance(value, dict | Definition) else {"formula": value}
+
+    @model_serializer
+    def _to_text(self) -> str | dict[str, str]:
+        return {"formula": self.formula, "label": self.label} if self.label else self.formula
+
+
+class Control(Quantity):
+    """Costs `weight / 2 * u^2 + cost` a year."""
+
+    weight: NonNegative = 0.0
+    min: Number = 0.0
+    max: Number = 1.0
+    cost: str = "0"
+
+
+class Flow(Table):
+    """People a year. No origin: a birth. No destination: a death."""
+
+    origin: str | None = Field(default=None, alias="from")
+    destination: str | None = Field(default=None, alias="to")
+    rate: str
+    counts: tuple[Count, ...] = ()
+    label: str = ""
+
+
+class Objective(Table):
+    burden: str
+    label: str = ""
+
+
+class Model(Table):
+    """Build one with `Model.parse`, `load_model` or `replace`: these check it. Never change its dicts."""
+
+    title: str = ""
+    description: str = ""
+    citation: str = ""
+    compartments: dict[str, Compartment]
+    parameters: dict[str, Parameter] = Field(default_factory=dict)
+    definitions: dict[str, Definition] = Field(default_factory=dict)
+    controls: dict[str, Control] = Field(default_factory=dict)
+    flows: tuple[Flow, ...] = ()
+    objective: Objective
+
+    def flow_place(self, index: int) -> str:
+        """Such as "flow 3 (S → L)"."""
+        flow = self.flows[index]
+        ends = f"{flow.origin or ''} → {flow.destination or ''}".strip()
+        return f"{place_of(('flows', index))} ({ends})"
+
+    def check(self) -> None:
+        if not self.compartments:
+            raise mistake(("compartments",), tr("there is none. Add one, like S = { initial = 1000 }."))
+        limits.check_count(len(self.compartments), limits.COMPARTMENTS, tr("compartments"), ("compartments",))
+        limits.check_count(len(self.flows), limits.FLOWS, tr("flows"), ("flows",))
+        limits.check_count(len(self.controls), limits.CONTROLS, tr("controls"), ("controls",))
+        self._check_names()
+        self._check_ranges()
+        self._check_flow_ends()
+        known = {TIME, *self.compartments, *self.parameters, *self.controls}
+        for name, definition in self.definitions.items():
+            self._check_formula(definition.formula, known, f"definitions.{name}", ("definitions", name))
+            known.add(name)
+        for formula, place, key in self._other_formulas():
+            self._check_formula(formula, known, place, key)
+
+    def _other_formulas(self) -> Iterator[tuple[str, str, Key]]:
+        for name, control in self.controls.items():
+            yield control.cost, f"controls.{name}.cost", ("controls", name, "cost")
+        for index, flow in enumerate(self.flows):
+            yield flow.rate, self.flow_place(index), ("flows", index, "rate")
+        yield self.objective.burden, "objective.burden", ("objective", "burden")
+
+    def _check_names(self) -> None:
+        sections: dict[str, str] = {}
+        for section in ("compartments", "parameters", "definitions", "controls"):
+            for name in getattr(self, section):
+                if not name.isidentifier() or "·" in name:
+                    message = tr(
+                        '"{name}" cannot be a name. Use letters, digits and _, and start with a letter.',
+                        name=name,
+                    )
+                    raise mistake((section, name), message)
+                if name in sections:
+                    message = tr(
+                        'the name "{name}" is already used in {section}. Rename one of them.',
+                        name=name,
+                        section=sections[name],
+                    )
+                    raise mistake((section, name), message)
+                sections[name] = section
+
+    def _check_ranges(self) -> None:
+        for section in ("compartments", "parameters"):
+            for name, entry in getattr(self, section).items():
+                if entry.range and entry.range[0] > entry.range[1]:
+                    message = tr("the low end is above the high end. Write [low, high].")
+                    raise mistake((section, name, "range"), message)
+        for name, control in self.controls.items():
+            check_bounds(name, control)
+
+    def _check_flow_ends(self) -> None:
+        for index, flow in enumerate(self.flows):
+            if flow.origin is None and flow.destination is None:
+                raise mistake(("flows", index), tr('it has neither "from" nor "to". Give one or both.'))
+            with located(self.flow_place(index), "flows", index):
+                for end, name in (("from", flow.origin), ("to", flow.destination)):
+                    if name is not None and name not in self.compartments:
+                        advice = suggestion(name, self.compartments)
+                        message = tr('unknown compartment "{name}". {advice}', name=name, advice=advice)
+                        raise InputError(message, key=(end,))
+                if flow.origin == flow.destination:
+                    raise InputError(tr("it ends where it starts. Change one end."), key=("to",))
+
+    def _check_formula(self, formula: str, known: Collection[str], place: str, key: Key) -> None:
+        with located(place, *key):
+            for used in names_in(parse_formula(formula)):
+                if used.name in known:
+                    continue
+                if used.name in self.definitions:
+                    message = tr(
+                        '"{name}" is not defined yet. A definition may use only those above it.',
+                        name=used.name,
+                    )
+                else:
+                    advice = suggestion(used.name, sorted(known))
+                    message = tr('unknown name "{name}". {advice}', name=used.name, advice=advice)
+                raise InputError(message, span=used.span)
+
+
+def check_bounds(name: str, control: Control) -> None:
+    if control.min > control.max:
+        message = tr(
+            "min ({low:g}) is above max ({high:g}). Lower min or raise max.",
+            low=control.min,
+            high=control.max,
+        )
+        raise mistake(("controls", name, "min"), message)

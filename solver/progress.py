@@ -1,0 +1,29 @@
+"""Long computations are generators: they yield `Progress`, return their result, and `close()` cancels."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`fraction` runs from 0 to 1 (None: unknown). `partial` is the result so far, where there is one."""
+
+    message: str
+    fraction: float | None = None
+    partial: Any = None
+
+
+Steps = Generator[Progress, None, Result]
+
+
+def finish(steps: Steps[Result]) -> Result:
+    """Run a computation to its end, ignoring its progress."""
+    try:
+        while True:
+            next(steps)
+    except StopIteration as stop:
+        result: Result = stop.value
+        return result

@@ -1,0 +1,1 @@
+"""A model with the values, horizon and strategies of one study."""

@@ -1,0 +1,53 @@
+"""Scenario files, and the examples that ship with the product."""
+
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from solver.bundled import RESOURCES
+from solver.errors import InputError, located
+from solver.files.disk import PathLike, write_atomically
+from solver.files.documents import FORMAT, check_format, read_document
+from solver.models.files import builtin_model, builtin_name, load_model, model_document, model_from_document
+from solver.models.model import Model
+from solver.scenarios.scenario import Scenario
+from solver.text import tr
+
+
+def load_scenario(path: PathLike) -> Scenario:
+    """Read a scenario file. A model file gives a scenario with the model's own values."""
+    document = read_document(path)
+    with located(path):
+        if "compartments" in document and "model" not in document:
+            return Scenario.parse({"model": model_from_document(document)})
+        check_format(document)
+        content = {key: value for key, value in document.items() if key != "format"}
+        if "model" in content:
+            with located("model", "model"):
+                content["model"] = _model_for(content["model"], Path(path).parent)
+        return Scenario.parse(content)
+
+
+def save_scenario(scenario: Scenario, path: PathLike) -> None:
+    """Write one file that opens anywhere: a model that is not built in is embedded."""
+    write_atomically(path, scenario_text(scenario).encode())
+
+
+def scenario_text(scenario: Scenario) -> str:
+    model = builtin_name(scenario.model) or model_document(scenario.model)
+    return tomlkit.dumps({"format": FORMAT, **scenario.content(), "model": model})
+
+
+def example_paths() -> list[Path]:
+    return sorted((RESOURCES / "examples").glob("*.toml"))
+
+
+def _model_for(reference: Any, folder: Path) -> Model:
+    if isinstance(reference, dict):
+        return model_from_document({"format": FORMAT, **reference})
+    if not isinstance(reference, str):
+        raise InputError(tr("give the name of a built-in model, or the path of a model file, in quotes."))
+    if reference.lower().endswith(".toml"):
+        return load_model(folder / reference.replace("\\", "/"))
+    return builtin_model(reference)

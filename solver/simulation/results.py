@@ -1,0 +1,65 @@
+"""What goes into a simulation and what comes out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Control levels over time: straight lines between the rows of `levels` (times × controls).
+
+    `times` are years since the start, in rising order. A time given twice is a jump.
+    """
+
+    times: Array
+    levels: Array
+
+    @classmethod
+    def constant(cls, years: float, levels: Array) -> "Plan":
+        return cls(np.array([0.0, years]), np.array([levels, levels], dtype=float))
+
+    def at(self, times: Array) -> Array:
+        """Levels as times × controls."""
+        levels = np.empty((len(times), self.levels.shape[1]))
+        for index, column in enumerate(self.levels.T):
+            levels[:, index] = np.interp(times, self.times, column)
+        return levels
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """`states` is times × compartments (people), `levels` times × controls; `times` are years since the start."""
+
+    compartments: tuple[str, ...]
+    controls: tuple[str, ...]
+    times: Array
+    states: Array
+    levels: Array
+
+    def __getitem__(self, name: str) -> Array:
+        """A compartment or a control over time."""
+        if name in self.compartments:
+            return self.states[:, self.compartments.index(name)]
+        if name in self.controls:
+            return self.levels[:, self.controls.index(name)]
+        raise KeyError(name)
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """Totals over the horizon. `burden`, `cost` and `effect` are discounted; the others are not.
+
+    `effect` is the total of the scenario's chosen outcome, from which `averted` is counted.
+    """
+
+    burden: float
+    cost: float
+    effect: float
+    active_years: float
+    infections: float
+    cases: float
+    notifications: float
+    deaths: float

@@ -1,0 +1,1 @@
+"""TB Planner: the window and the command line."""

@@ -1,0 +1,74 @@
+"""The `tbgui` command."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from solver.errors import InputError
+from solver.text import suggestion, tr
+from solver.version import __version__
+from tbgui.cli.console import BAD_INPUT, INTERRUPTED
+
+# Each is a module here with `add_arguments(parser)` and `execute(arguments) -> exit status`.
+# Only the one in use is imported.
+COMMANDS = {
+    "run": "solve a scenario's strategies, compare them and write the results",
+    "analyse": "print R0, its sensitivity indices and the equilibria, as JSON",
+    "data": "print the yearly series that a case file is understood to hold",
+    "fit": "fit a scenario to a case file",
+    "icer": "find the cost-effectiveness frontier of a table of costs and effects",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        if words and words[0] in COMMANDS:
+            return _run_command(words[0], words[1:])
+        return _open_window(words)
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader (`| head`) has what it wants; Python would complain again when flushing at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _run_command(name: str, words: list[str]) -> int:
+    command = importlib.import_module(f"{__name__}.{name}")
+    parser = argparse.ArgumentParser(prog=f"tbgui {name}", description=COMMANDS[name], allow_abbrev=False)
+    command.add_arguments(parser)
+    status: int = command.execute(parser.parse_args(words))
+    return status
+
+
+def _open_window(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="tbgui",
+        usage="tbgui [SCENARIO]\n       tbgui COMMAND ...",
+        description="TB Planner. With no command, opens the window.",
+        epilog="commands (each has --help):\n"
+        + "\n".join(f"  {name:9}{text}" for name, text in COMMANDS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("scenario", nargs="?", metavar="SCENARIO", help="a scenario or model file to open")
+    parser.add_argument("--version", action="version", version=f"TB Planner {__version__}")
+    if len(words) > 1 and words[0].isalpha():
+        advice = suggestion(words[0], COMMANDS)
+        raise InputError(
+            tr('unknown command "{name}". {advice}', name=words[0], advice=advice), place="tbgui"
+        )
+    scenario = parser.parse_args(words).scenario
+
+    from tbgui.app import open_window
+
+    return open_window(scenario)
