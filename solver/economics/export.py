@@ -20,9 +20,7 @@ def export_results(comparison: Comparison, folder: PathLike, *, decimal_comma: b
     """Write both files into `folder`, which is made if need be, and return their paths."""
     make_folder(folder)
     tables = {"summary.csv": summary_rows(comparison), "trajectories.csv": trajectory_rows(comparison)}
-    files = {
-        Path(folder, name): csv_bytes(rows, decimal_comma=decimal_comma) for name, rows in tables.items()
-    }
+    files = {Path(folder, name): csv_bytes(rows, decimal_comma=decimal_comma) for name, rows in tables.items()}
     write_together(files)
     return list(files)
 

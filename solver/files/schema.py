@@ -99,9 +99,7 @@ def _explain(root: type[Table], error: ValidationError) -> InputError:
     }.get(kind)
     if wanted is None:
         reason = problem["msg"].lower()
-        return mistake(
-            key, tr("{value} does not fit here ({reason}). Correct it.", value=shown, reason=reason)
-        )
+        return mistake(key, tr("{value} does not fit here ({reason}). Correct it.", value=shown, reason=reason))
     return mistake(key, tr("{value} does not fit here. Give {wanted}.", value=shown, wanted=wanted))
 
 

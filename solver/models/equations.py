@@ -64,9 +64,7 @@ class Equations:
         self.rhs = ca.densify(ca.mtimes(self.stoichiometry, self.flows))
         counted = [[i for i, flow in enumerate(model.flows) if count in flow.counts] for count in COUNTS]
         self.counts = ca.vertcat(*(sum((self.flows[i] for i in flows), ca.SX(0)) for flows in counted))
-        self.active = sum(
-            (scope[name] for name, entry in model.compartments.items() if entry.active), ca.SX(0)
-        )
+        self.active = sum((scope[name] for name, entry in model.compartments.items() if entry.active), ca.SX(0))
         self.depends_on_time: bool = ca.depends_on(ca.vertcat(self.flows, self.costs, self.burden), self.t)
         self._built: dict[Hashable, Any] = {}
         self._building: dict[Hashable, threading.Lock] = {}

@@ -207,9 +207,7 @@ class _Parser:
             return self._error(tr('")" closes no bracket. Remove it, or add "(".'))
         if self._token.text == ",":
             return self._error(tr('"," is out of place. Write decimals with a point, like 0.5.'))
-        return self._error(
-            tr('a sign is missing before "{text}". Write * to multiply.', text=self._token.text)
-        )
+        return self._error(tr('a sign is missing before "{text}". Write * to multiply.', text=self._token.text))
 
     def _error(self, message: str) -> InputError:
         return InputError(message, span=self._token.span)
@@ -230,6 +228,4 @@ def _check_arguments(token: _Token, count: int) -> None:
         message = tr("{name} takes one value. Write decimals with a point, like 0.5.", name=token.text)
         raise InputError(message, span=token.span)
     if token.text not in UNARY_FUNCTIONS and count < 2:
-        raise InputError(
-            tr("{name} takes two values or more, like {name}(a, b).", name=token.text), span=token.span
-        )
+        raise InputError(tr("{name} takes two values or more, like {name}(a, b).", name=token.text), span=token.span)

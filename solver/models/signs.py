@@ -40,6 +40,4 @@ def _reverses_a_flow(model: Model, values: Mapping[str, float], name: str) -> bo
     def flows(value: float, level: float) -> Array:
         return np.array(rates(0, people, level, list({**values, name: value}.values())))
 
-    return any(
-        np.any((flows(values[name], level) < 0) & (flows(-values[name], level) > 0)) for level in (0, 0.5)
-    )
+    return any(np.any((flows(values[name], level) < 0) & (flows(-values[name], level) > 0)) for level in (0, 0.5))

@@ -84,9 +84,7 @@ class Scenario(Table):
         return {name: self.parameters.get(name, entry.value) for name, entry in self.model.parameters.items()}
 
     def initial_values(self) -> dict[str, float]:
-        return {
-            name: self.initial.get(name, entry.initial) for name, entry in self.model.compartments.items()
-        }
+        return {name: self.initial.get(name, entry.initial) for name, entry in self.model.compartments.items()}
 
     def parameter_vector(self) -> Array:
         return np.array(list(self.parameter_values().values()), dtype=float)
@@ -99,9 +97,7 @@ class Scenario(Table):
         control = self.model.controls[name]
         if name not in self.controls:
             return control
-        return control.model_copy(
-            update={key: value for key, value in self.controls[name] if value is not None}
-        )
+        return control.model_copy(update={key: value for key, value in self.controls[name] if value is not None})
 
     def compared_strategies(self) -> tuple[Strategy, ...]:
         """Those listed, or else every combination of the controls. No intervention is not among them."""

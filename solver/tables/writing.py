@@ -40,11 +40,7 @@ def _cell(value: Cell, decimal_comma: bool) -> str:
     if value is None:
         return ""
     if isinstance(value, str):
-        return (
-            f"'{value}"
-            if value.lstrip().startswith(_STARTS_A_FORMULA) or value[:1] in ("\t", "\r")
-            else value
-        )
+        return f"'{value}" if value.lstrip().startswith(_STARTS_A_FORMULA) or value[:1] in ("\t", "\r") else value
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
     if math.isnan(value):

@@ -56,17 +56,14 @@ def _open_window(words: list[str]) -> int:
         prog="tbgui",
         usage="tbgui [SCENARIO]\n       tbgui COMMAND ...",
         description="TB Planner. With no command, opens the window.",
-        epilog="commands (each has --help):\n"
-        + "\n".join(f"  {name:9}{text}" for name, text in COMMANDS.items()),
+        epilog="commands (each has --help):\n" + "\n".join(f"  {name:9}{text}" for name, text in COMMANDS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("scenario", nargs="?", metavar="SCENARIO", help="a scenario or model file to open")
     parser.add_argument("--version", action="version", version=f"TB Planner {__version__}")
     if len(words) > 1 and words[0].isalpha():
         advice = suggestion(words[0], COMMANDS)
-        raise InputError(
-            tr('unknown command "{name}". {advice}', name=words[0], advice=advice), place="tbgui"
-        )
+        raise InputError(tr('unknown command "{name}". {advice}', name=words[0], advice=advice), place="tbgui")
     scenario = parser.parse_args(words).scenario
 
     from tbgui.app import open_window

@@ -35,9 +35,7 @@ def with_progress(steps: Steps[Result]) -> Result:
                 progress = next(steps)
                 if time.monotonic() - shown > _SECONDS_BETWEEN_UPDATES:
                     shown = time.monotonic()
-                    show(
-                        ("" if progress.fraction is None else f"{progress.fraction:4.0%} ") + progress.message
-                    )
+                    show(("" if progress.fraction is None else f"{progress.fraction:4.0%} ") + progress.message)
     except StopIteration as stop:
         result: Result = stop.value
         return result
