@@ -1,0 +1,32 @@
+"""What is asked of a case file, and the yearly series that comes out of it."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which numbers to take from a file. Whatever is left out is guessed, or asked about."""
+
+    value: str | None = None
+    where: tuple[tuple[str, str], ...] = ()  # (column, text); texts for one column are alternatives
+    sheet: str | None = None
+    years: tuple[int, int] | None = None  # first and last, both included
+    year_column: str | None = None
+    decimal: str | None = None  # "." or ","
+    date_order: str | None = None  # "dmy" or "mdy"
+    encoding: str | None = None
+    population: str | None = None  # a number of people or a column's name: turns rates per 100,000 into counts
+
+
+@dataclass(frozen=True)
+class Series:
+    """One value a year. Years ascend, and a year without a value is absent."""
+
+    years: tuple[int, ...]
+    values: tuple[float, ...]
+    source: str = ""  # the file's name, the column and the filters; never a folder
+    label: str = ""  # what the file calls the values
+    notes: tuple[str, ...] = ()  # what was guessed, skipped or added up
+    warnings: tuple[str, ...] = ()  # why the values may not be whole years' counts
+    incomplete_years: tuple[int, ...] = ()  # some months, places or cells are missing from these
+    looks_like_rates: bool = False
