@@ -1,0 +1,40 @@
+"""Calling CasADi functions on NumPy arrays without copying."""
+
+import casadi as ca
+import numpy as np
+
+from solver.arrays import Array
+
+
+class BoundCall:
+    """A function tied to arrays: calling it reads `inputs` as they are now, and overwrites `outputs`.
+
+    A CasADi matrix of r × c is a NumPy array of c × r. A call releases the GIL. One thread at a time.
+    """
+
+    def __init__(self, function: ca.Function, *inputs: Array) -> None:
+        self.inputs = inputs
+        self.outputs = [np.zeros(function.size_out(index)[::-1]) for index in range(function.n_out())]
+        self._buffer, self._call = function.buffer()
+        for index, array in enumerate(inputs):
+            if array.size != function.nnz_in(index) or array.dtype != np.float64 or not array.flags.c_contiguous:
+                raise ValueError(f"input {index} of {function.name()} has the wrong size or layout")
+            if array.size:
+                self._buffer.set_arg(index, memoryview(array))  # type: ignore[arg-type]
+        for index, array in enumerate(self.outputs):
+            if array.size:
+                self._buffer.set_res(index, memoryview(array))  # type: ignore[arg-type]
+
+    def __call__(self) -> list[Array]:
+        self._call()
+        if self._buffer.ret():
+            raise RuntimeError("the evaluation failed")
+        return self.outputs
+
+
+def evaluate_rows(function: ca.Function, *inputs: Array) -> list[Array]:
+    """Apply a function of vectors to each row. The first input sets the rows; a 1-D input after it is shared."""
+    rows = len(inputs[0])
+    shared = [index for index, array in enumerate(inputs) if index and array.ndim == 1]
+    mapped = function.map(f"{function.name()}_rows", "serial", rows, shared, [])
+    return BoundCall(mapped, *(np.ascontiguousarray(array, dtype=float) for array in inputs))()

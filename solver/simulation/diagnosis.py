@@ -1,0 +1,132 @@
+"""Finding where and why a simulation left the possible."""
+
+import warnings
+from itertools import pairwise
+
+import casadi as ca
+import numpy as np
+
+from solver.arrays import Array
+from solver.errors import SimulationError
+from solver.models.equations import Equations, equations_of
+from solver.scenarios.scenario import Scenario
+from solver.simulation.calls import BoundCall
+from solver.simulation.results import Plan
+from solver.text import rounded, tr
+
+_MOST_STEPS = 20_000
+_RUNAWAY = 1e30
+
+
+def negative_limit(states: Array) -> Array:
+    """By compartment: how far below zero the integrator's own error can reach."""
+    peaks = np.abs(states).max(axis=0)
+    limit: Array = -1e-7 * peaks - 1e-12 * peaks.max()
+    return limit
+
+
+def diagnose(scenario: Scenario, plan: Plan, stops: Array) -> SimulationError:
+    """Walk the simulation again, step by step, and describe the first thing that goes wrong."""
+    from scipy.integrate import LSODA  # slow to import, and rarely needed
+
+    walk = _Walk(scenario, plan)
+    time, people = 0.0, scenario.initial_vector()
+    peaks = people.copy()
+    steps = 0
+    try:
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            for start, end in pairwise(stops):
+                solver = LSODA(walk.change, start, people, end, rtol=1e-9, atol=1e-14 * max(peaks.max(), 1))
+                while solver.status == "running" and steps < _MOST_STEPS + 100 * len(stops):
+                    solver.step()
+                    steps += 1
+                    peaks = np.maximum(peaks, solver.y)
+                    if np.any(below := solver.y < negative_limit(peaks[None]) / 2):
+                        index = int(np.argmax(below))
+                        times = np.linspace(time, solver.t, 1001)
+                        path = solver.dense_output()(times)
+                        return walk.negative(times[np.argmax(path[index] <= 0)], solver.y, index)
+                    time, people = solver.t, solver.y
+                    if people.max() > _RUNAWAY:
+                        return walk.runaway(time, people)
+                if solver.status != "finished":
+                    break
+    except SimulationError as error:
+        return error
+    return walk.runaway(time, people)
+
+
+def _formulas(equations: Equations) -> ca.Function:
+    outputs = [equations.flows, ca.vertcat(equations.burden, equations.costs), equations.rhs]
+    inputs = [equations.t, equations.x, equations.u, equations.p]
+    return ca.Function("formulas", inputs, [ca.densify(output) for output in outputs])
+
+
+class _Walk:
+    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+        self._scenario, self._plan, self._model = scenario, plan, scenario.model
+        self._names = list(self._model.compartments)
+        equations = equations_of(self._model)
+        self._signs = np.array(equations.stoichiometry)
+        arrays = np.zeros(1), scenario.initial_vector(), plan.levels[0].copy(), scenario.parameter_vector()
+        self._call = BoundCall(equations.compiled(_formulas), *arrays)
+
+    def change(self, time: float, people: Array) -> Array:
+        flows, running, change = self._evaluate(time, people)
+        if not (np.isfinite(flows).all() and np.isfinite(running).all()):
+            # A root of a negative number is only the symptom: go on, and find what went negative.
+            flows, running, change = self._evaluate(time, np.maximum(people, 0))
+        if not np.isfinite(flows).all():
+            index = int(np.argmin(np.isfinite(flows)))
+            flow = self._model.flows[index]
+            problem = tr(
+                'the rate is not a finite number {when}, so neither is compartment "{name}".',
+                when=self._when(time),
+                name=flow.origin or flow.destination,
+            )
+            raise self._flow_error(index, f"{problem} {_undefined_advice()}")
+        if not np.isfinite(running).all():
+            keys = [("objective", "burden"), *(("controls", name, "cost") for name in self._model.controls)]
+            key = keys[int(np.argmin(np.isfinite(running)))]
+            problem = tr("the formula is not a finite number {when}.", when=self._when(time))
+            raise SimulationError(f"{problem} {_undefined_advice()}", place=".".join(key), key=key)
+        return change.copy()
+
+    def negative(self, time: float, people: Array, compartment: int) -> SimulationError:
+        message = tr(
+            'this flow takes compartment "{name}" below zero {when}. A flow out of a compartment must stop when '
+            "it is empty, and a flow into it must not be negative: check the rate and its parameters.",
+            name=self._names[compartment],
+            when=self._when(time),
+        )
+        flows = np.nan_to_num(self._evaluate(time, np.maximum(people, 0))[0])
+        return self._flow_error(int(np.argmin(self._signs[compartment] * flows)), message)
+
+    def runaway(self, time: float, people: Array) -> SimulationError:
+        flows, _, change = map(np.nan_to_num, self._evaluate(time, people))
+        compartment = int(np.argmax(np.abs(change)))
+        message = tr(
+            'compartment "{name}" grows without limit, or changes too abruptly to follow, {when}, mostly through '
+            "this flow. Check the rate and its parameters, or shorten the horizon.",
+            name=self._names[compartment],
+            when=self._when(time),
+        )
+        if not self._model.flows:
+            return SimulationError(message)
+        return self._flow_error(int(np.argmax(np.abs(self._signs[compartment] * flows))), message)
+
+    def _evaluate(self, time: float, people: Array) -> list[Array]:
+        clock, x, u, _ = self._call.inputs
+        clock[:], x[:], u[:] = time + self._scenario.elapsed, people, self._plan.at(np.array([time]))[0]
+        return [output.ravel() for output in self._call()]
+
+    def _when(self, time: float) -> str:
+        return tr("at t = {time} years", time=rounded(round(time, 9), 3))
+
+    def _flow_error(self, index: int, message: str) -> SimulationError:
+        return SimulationError(message, place=self._model.flow_place(index), key=("flows", index, "rate"))
+
+
+def _undefined_advice() -> str:
+    return tr("Look for a division by zero, an overflow, or a root or logarithm of zero or less.")

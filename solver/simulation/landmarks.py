@@ -1,0 +1,61 @@
+"""Times at which an integrator must stop, so that it cannot step over something that a formula in `t` does."""
+
+import casadi as ca
+import numpy as np
+
+from solver.arrays import Array
+from solver.models.equations import Equations, equations_of
+from solver.scenarios.scenario import Scenario
+from solver.simulation.calls import evaluate_rows
+
+_SAMPLES_A_YEAR = 730
+_FEWEST_SAMPLES = 2048
+_SIGNALS_AT_ONCE = 32
+_BEND = 0.02
+
+
+def landmarks(scenario: Scenario) -> Array:
+    """From 0 to the horizon, such that between neighbours every formula is nearly a straight line in `t`."""
+    equations = equations_of(scenario.model)
+    if not equations.depends_on_time:
+        return np.array([0.0, scenario.years])
+    times = np.linspace(0, scenario.years, max(_FEWEST_SAMPLES, int(scenario.years * _SAMPLES_A_YEAR)) + 1)
+    # Nothing at zero, since that would hide the terms that it multiplies.
+    people = scenario.initial_vector()
+    people = np.where(people > 0, people, 0.01 * people.max() or 1.0)
+    controls = map(scenario.control, scenario.model.controls)
+    levels = np.array([0.6 * control.min + 0.4 * control.max for control in controls])
+    kept = [0, len(times) - 1]
+    for batch in equations.compiled(_signals):
+        (values,) = evaluate_rows(batch, times + scenario.elapsed, people, levels, scenario.parameter_vector())
+        kept = _split_at_bends(np.nan_to_num(values, nan=0, posinf=0, neginf=0), kept)
+    return times[kept]
+
+
+def _signals(equations: Equations) -> list[ca.Function]:
+    formulas = ca.vertsplit(ca.vertcat(equations.flows, equations.costs, equations.burden))
+    varying = [formula for formula in formulas if ca.depends_on(formula, equations.t)]
+    inputs = [equations.t, equations.x, equations.u, equations.p]
+    return [
+        ca.Function("signals", inputs, [ca.vertcat(*varying[start : start + _SIGNALS_AT_ONCE])])
+        for start in range(0, len(varying), _SIGNALS_AT_ONCE)
+    ]
+
+
+def _split_at_bends(values: Array, kept: list[int]) -> list[int]:
+    spread = np.ptp(values, axis=0)
+    rounding = 1e-9 * np.abs(values).max(axis=0)
+    pending = list(zip(kept, kept[1:], strict=False))
+    result = set(kept)
+    while pending:
+        start, end = pending.pop()
+        if end - start < 2:
+            continue
+        piece = values[start : end + 1]
+        chord = np.linspace(piece[0], piece[-1], len(piece))
+        size = np.minimum(spread, np.abs(piece).max(axis=0) + 1e-3 * spread)
+        if np.any(np.abs(piece - chord).max(axis=0) > _BEND * size + rounding):
+            middle = (start + end) // 2
+            result.add(middle)
+            pending += [(start, middle), (middle, end)]
+    return sorted(result)
