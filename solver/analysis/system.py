@@ -1,0 +1,152 @@
+"""A scenario as an autonomous system: constant controls, and the formulas' `t` held at its starting value."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import casadi as ca
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver.analysis.evaluator import Evaluator, Mask, depends_on
+from solver.analysis.roles import roles_of
+from solver.arrays import Array
+from solver.errors import InputError
+from solver.models.equations import Equations, equations_of
+from solver.scenarios.scenario import Scenario
+from solver.text import suggestion, tr
+
+Levels = Mapping[str, float]
+
+
+def input_symbols(equations: Equations) -> ca.SX:
+    return ca.vertcat(equations.p, equations.u, equations.t)
+
+
+@dataclass(frozen=True, eq=False)
+class Balance:
+    """People a year into and out of each compartment (points × compartments), and the Jacobians of both."""
+
+    inflow: Array
+    outflow: Array
+    inflow_slopes: Array
+    outflow_slopes: Array
+
+    @property
+    def change(self) -> Array:
+        return self.inflow - self.outflow
+
+    @property
+    def jacobian(self) -> Array:
+        return self.inflow_slopes - self.outflow_slopes
+
+    def growth(self, people: Array) -> Array:
+        """Of the whole population, a year; 0 where it is only rounding."""
+        net = self.change.sum(axis=1)
+        net[np.abs(net) <= 1e-11 * (self.inflow + self.outflow).sum(axis=1)] = 0.0
+        return net / np.maximum(people.sum(axis=1), 1e-300)
+
+    def in_shares(self, people: Array, chosen: Mask) -> "Balance":
+        """With the population's growth taken out of every compartment in proportion, at the `chosen` points."""
+        total = np.maximum(people.sum(axis=1, keepdims=True), 1e-300)
+        growth = self.growth(people)[:, None] * chosen[:, None]
+        slopes = (self.jacobian.sum(axis=1) - growth) / total * chosen[:, None]
+        dilution = people[:, :, None] * slopes[:, None, :] + growth[:, :, None] * np.eye(people.shape[1])
+        grows = growth >= 0
+        return Balance(
+            self.inflow - ~grows * growth * people,
+            self.outflow + grows * growth * people,
+            self.inflow_slopes - ~grows[:, :, None] * dilution,
+            self.outflow_slopes + grows[:, :, None] * dilution,
+        )
+
+
+class Part:
+    """Some of the compartments, with all the others empty. `people` is points × these compartments."""
+
+    def __init__(self, equations: Equations, members: Mask) -> None:
+        self.members = members
+        self._evaluate, self.inputs_used = equations.compiled(_balance, tuple(np.flatnonzero(members).tolist()))
+
+    def balance(self, people: Array, inputs: Array, shares: Mask | None = None) -> Balance:
+        balance = Balance(*self._evaluate(people, inputs))
+        return balance.in_shares(people, shares) if shares is not None and shares.any() else balance
+
+    def is_scale_free(self, inputs: Array, population: Array) -> Mask:
+        """By point: whether a larger population has flows larger in proportion, so that only shares can settle."""
+        people = np.maximum(population, 1.0)[:, None] * np.sqrt(np.linspace(0.02, 0.3, self.members.sum()))
+        small, large = self.balance(people / 1024, inputs), self.balance(people * 1024, inputs)
+        gap = np.abs(small.change * 1024**2 - large.change)
+        return np.all(gap <= 1e-12 * (large.inflow + large.outflow), axis=1)
+
+    def widened(self, people: Array) -> Array:
+        """As points × every compartment."""
+        states = np.zeros((len(people), len(self.members)))
+        states[:, self.members] = people
+        return states
+
+
+class System:
+    """`inputs` are the parameters, then the controls (0 unless `levels` says otherwise), then `t`."""
+
+    def __init__(self, scenario: Scenario, levels: Levels | None = None) -> None:
+        self.scenario = scenario
+        self.model = scenario.model
+        self.equations = equations_of(self.model)
+        self.roles = roles_of(self.model, self.equations)
+        self.compartments = tuple(self.model.compartments)
+        self.names = (*self.model.parameters, *self.model.controls)
+        self.initial = scenario.initial_vector()
+        self.inputs = np.concatenate(
+            [scenario.parameter_vector(), np.zeros(len(self.model.controls)), [scenario.elapsed]]
+        )
+        for name, level in (levels or {}).items():
+            self.inputs[self.place(name)] = level
+
+    @cached_property
+    def healthy(self) -> Part:
+        return Part(self.equations, ~self.roles.infected & ~self.roles.tally)
+
+    @cached_property
+    def living(self) -> Part:
+        return Part(self.equations, ~self.roles.tally)
+
+    def place(self, name: str) -> int:
+        """Of a parameter or a control among the inputs."""
+        if name not in self.names:
+            raise InputError(tr('unknown name "{name}". {advice}', name=name, advice=suggestion(name, self.names)))
+        return self.names.index(name)
+
+    def varied(self, values: Mapping[str, ArrayLike]) -> tuple[Array, Array]:
+        """Inputs and starting numbers, a row for each point, with these parameters, controls or compartments set."""
+        columns = np.broadcast_arrays(*(np.atleast_1d(np.asarray(column, dtype=float)) for column in values.values()))
+        count = len(columns[0]) if columns else 1
+        inputs, initial = np.tile(self.inputs, (count, 1)), np.tile(self.initial, (count, 1))
+        for name, column in zip(values, columns, strict=True):
+            if name in self.compartments:
+                initial[:, self.compartments.index(name)] = column
+            else:
+                inputs[:, self.place(name)] = column
+        return inputs, initial
+
+    def named(self, chosen: Mask) -> list[str]:
+        return [name for name, member in zip(self.compartments, chosen, strict=True) if member]
+
+
+def _balance(equations: Equations, members: tuple[int, ...]) -> tuple[Evaluator, Mask]:
+    people, inputs = ca.SX.sym("people", len(members)), input_symbols(equations)
+    state = ca.SX.zeros(equations.x.numel())
+    for position, member in enumerate(members):
+        state[member] = people[position]
+    flows = ca.substitute(equations.flows, equations.x, state)
+    # A flow that runs backwards (logistic births above the capacity) counts on the other side.
+    forward = flows * (flows >= 0)
+    backward = forward - flows
+    ends = np.array(equations.stoichiometry)[list(members)]
+    enters, leaves = (ca.sparsify(ca.DM(np.maximum(sign * ends, 0))) for sign in (1, -1))
+    if not ends.size:
+        inflow = outflow = ca.SX.zeros(len(members))
+    else:
+        inflow, outflow = enters @ forward + leaves @ backward, leaves @ forward + enters @ backward
+    slopes = [ca.jacobian(side, people) for side in (inflow, outflow)]
+    return Evaluator([people, inputs], [inflow, outflow], slopes), depends_on(inflow + outflow, inputs)
