@@ -1,0 +1,1 @@
+"""What an editor needs that has nothing to do with a screen."""

@@ -1,0 +1,103 @@
+"""The open scenario, with its history."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+
+from solver.scenarios.files import save_scenario
+from solver.scenarios.scenario import Scenario
+
+_STEPS_KEPT = 500
+
+
+class _Step(NamedTuple):
+    scenario: Scenario
+    action: str
+
+
+class Document(QObject):
+    """Holds one immutable scenario at a time. An edit replaces it, so undo is a list.
+
+    `changed` follows every new scenario; `opened` comes just before it when another file is opened.
+    `state_changed` tells of the path, the history and unsaved edits. `drag_ended` follows a slider's release.
+    """
+
+    changed = Signal()
+    opened = Signal()
+    state_changed = Signal()
+    drag_ended = Signal()
+
+    def __init__(self, scenario: Scenario, path: Path | None = None, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._reset(scenario, path)
+
+    def _reset(self, scenario: Scenario, path: Path | None) -> None:
+        self.path = path
+        self.dragging = False
+        self._steps = [_Step(scenario, "")]
+        self._position = 0
+        self._saved = scenario
+        self._merge: object = None
+
+    @property
+    def scenario(self) -> Scenario:
+        return self._steps[self._position].scenario
+
+    @property
+    def dirty(self) -> bool:
+        return self.scenario is not self._saved and self.scenario != self._saved
+
+    @property
+    def undo_action(self) -> str | None:
+        return self._steps[self._position].action if self._position else None
+
+    @property
+    def redo_action(self) -> str | None:
+        return self._steps[self._position + 1].action if self._position + 1 < len(self._steps) else None
+
+    def open(self, scenario: Scenario, path: Path | None = None) -> None:
+        """Start afresh. The caller has asked about unsaved edits."""
+        self._reset(scenario, path)
+        self.opened.emit()
+        self._announce()
+
+    def save(self, path: Path) -> None:
+        """Raises `InputError`, and then nothing has changed."""
+        save_scenario(self.scenario, path)
+        self.path, self._saved, self._merge = path, self.scenario, None
+        self.state_changed.emit()
+
+    def edit(self, scenario: Scenario, action: str, *, merge: object = None) -> None:
+        """`action` follows "Undo" in the menu. Edits in one drag, or in a row with one `merge` key, are one step."""
+        if scenario == self.scenario:
+            return
+        merge = self if self.dragging else merge
+        joins = merge is not None and merge == self._merge
+        kept = self._steps[: self._position + (0 if joins else 1)]
+        self._steps = [*kept, _Step(scenario, action)][-_STEPS_KEPT:]
+        self._position, self._merge = len(self._steps) - 1, merge
+        self._announce()
+
+    def begin_drag(self) -> None:
+        self.dragging, self._merge = True, None
+
+    def end_drag(self) -> None:
+        self.dragging, self._merge = False, None
+        self.drag_ended.emit()
+
+    def undo(self) -> None:
+        self._move(-1)
+
+    def redo(self) -> None:
+        self._move(1)
+
+    def _move(self, steps: int) -> None:
+        if 0 <= self._position + steps < len(self._steps):
+            self._position += steps
+            self._merge = None
+            self._announce()
+
+    def _announce(self) -> None:
+        self.changed.emit()
+        self.state_changed.emit()

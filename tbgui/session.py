@@ -1,0 +1,100 @@
+"""The process around the window: the application object, the log, and sharing Python with the workers."""
+
+import contextlib
+import gc
+import os
+import signal
+import sys
+from logging import Formatter
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QMessageLogContext, QStandardPaths, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtWidgets import QApplication
+
+from solver.errors import InputError
+from solver.scenarios.files import example_paths, load_scenario
+from solver.text import tr
+from solver.version import __version__
+from tbgui.app import no_desktop
+from tbgui.cli.console import BAD_INPUT
+from tbgui.document import Document
+from tbgui.notices import explain, log, post
+from tbgui.theme import apply_theme
+from tbgui.window import MainWindow
+from tbgui.workers.runner import activity
+
+
+def run(path: Path | None) -> int:
+    application = start_application()
+    _log_to_file()
+    sys.excepthook = _report
+    window = first_window(path)
+    window.show()
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
+    try:
+        return application.exec()
+    finally:
+        activity().shut_down()
+
+
+def first_window(path: Path | None) -> MainWindow:
+    """On the file, or else on an example, with a message if the file is at fault."""
+    window = MainWindow(Document(load_scenario(example_paths()[0])))
+    if path is not None:
+        try:
+            window.document.open(load_scenario(path), path)
+        except InputError as error:
+            post(explain(error), "error")
+    return window
+
+
+def start_application() -> QApplication:
+    existing = QApplication.instance()
+    if isinstance(existing, QApplication):
+        application = existing
+    else:
+        qInstallMessageHandler(_explain_abort)
+        application = QApplication(["tbgui"])
+        qInstallMessageHandler(None)
+    application.setApplicationName("tbgui")
+    application.setApplicationDisplayName("TB Planner")
+    application.setApplicationVersion(__version__)
+    apply_theme(application)
+    # Drawing takes Python's lock back hundreds of times a frame, and waits this long each time a worker has it.
+    sys.setswitchinterval(0.0002)
+    # Left to itself, the collector would destroy Qt objects in whichever thread happens to allocate.
+    gc.disable()
+    gc.freeze()
+    timer = QTimer(application, interval=250)
+    timer.timeout.connect(_collect_garbage)
+    timer.start()
+    return application
+
+
+def _collect_garbage() -> None:
+    young, middle, old = gc.get_count()
+    if young > 2000:
+        gc.collect(2 if old > 10 and not activity().workers else 1 if middle > 10 else 0)
+
+
+def _explain_abort(kind: QtMsgType, context: QMessageLogContext, text: str) -> None:
+    if kind == QtMsgType.QtFatalMsg:
+        display = os.environ.get("QT_QPA_PLATFORM") or os.environ.get("WAYLAND_DISPLAY") or os.environ.get("DISPLAY")
+        reason = tr('the display "{name}" cannot be used. Start it from a desktop', name=display or "")
+        print(no_desktop(reason), file=sys.stderr, flush=True)  # noqa: T201
+        os._exit(BAD_INPUT)  # Qt aborts as soon as this returns
+
+
+def _log_to_file() -> None:
+    folder = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation))
+    with contextlib.suppress(OSError):  # then the log goes to standard error
+        folder.mkdir(parents=True, exist_ok=True)
+        handler = RotatingFileHandler(folder / "tbgui.log", maxBytes=1_000_000, backupCount=1, encoding="utf-8")
+        handler.setFormatter(Formatter(f"%(asctime)s {__version__} %(message)s"))
+        log.addHandler(handler)
+
+
+def _report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+    post(explain(error), "error")

@@ -1,0 +1,88 @@
+"""Text on screen. Users' words stay plain text: Qt would take "<b>" for markup and "&" for a shortcut."""
+
+import html
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPaintEvent, QPalette, QPixmap
+from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
+
+from solver.models.model import Quantity
+from tbgui.theme import colours
+
+
+def plain_label(text: str = "", *, wrap: bool = True, bold: bool = False, muted: bool = False) -> QLabel:
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setText(text)
+    label.setWordWrap(wrap)
+    if wrap:
+        label.setMinimumWidth(1)  # or one long word would widen the window
+    if bold:
+        embolden(label)
+    if muted:
+        palette = label.palette()
+        palette.setColor(QPalette.ColorRole.WindowText, QColor(colours().muted))
+        label.setPalette(palette)
+    return label
+
+
+def headline() -> QLabel:
+    """For the sentence that gives a view's answer."""
+    label = plain_label()
+    font = label.font()
+    font.setPointSizeF(font.pointSizeF() * 1.2)
+    label.setFont(font)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return label
+
+
+def embolden(widget: QWidget, bold: bool = True) -> None:
+    font = widget.font()
+    font.setBold(bold)
+    widget.setFont(font)
+
+
+def tooltip_text(text: str) -> str:
+    return "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>" if text else ""
+
+
+def set_tooltip(target: QWidget | QAction, text: str) -> None:
+    target.setToolTip(tooltip_text(text))
+
+
+def literal(text: str) -> str:
+    """For a button, check box, tab or menu entry."""
+    return text.replace("&", "&&")
+
+
+def shortened(text: str, most: int = 60) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def quantity_label(name: str, quantity: Quantity) -> str:
+    """Such as "Transmission rate β"."""
+    return f"{quantity.label} {quantity.symbol or name}".strip()
+
+
+def swatch(colour: str) -> QIcon:
+    pixmap = QPixmap(12, 12)
+    pixmap.fill(QColor(colour))
+    return QIcon(pixmap)
+
+
+class ElidedLabel(QLabel):
+    """One line that ends in "…" where there is no room for it."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.setText(text)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(20, self.fontMetrics().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.contentsRect().width())
+        with QPainter(self) as painter:
+            painter.drawText(self.contentsRect(), self.alignment(), text)

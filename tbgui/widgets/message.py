@@ -1,0 +1,58 @@
+"""A message beside its cause."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QWidget
+
+from solver.text import tr
+from tbgui.notices import Level, explain
+from tbgui.theme import colours
+from tbgui.widgets.labels import plain_label, shortened
+
+_MOST_CHARACTERS = 900
+
+
+class Message(QFrame):
+    """Takes no room while it has nothing to say. Buttons can be added to `row`."""
+
+    def __init__(self, parent: QWidget | None = None, *, closable: bool = False) -> None:
+        super().__init__(parent)
+        self.level: Level | None = None
+        self._label = plain_label()
+        self._label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self.row = QHBoxLayout(self)
+        self.row.setContentsMargins(8, 4, 4, 4)
+        self.row.addWidget(self._label, 1)
+        if closable:
+            close = QToolButton(text="×", autoRaise=True)
+            close.setAccessibleName(tr("Dismiss"))
+            close.clicked.connect(self.clear)
+            self.row.addWidget(close)
+        self.hide()
+
+    def text(self) -> str:
+        return self._label.text()
+
+    def show_text(self, text: str, level: Level = "info") -> None:
+        """An empty text hides the message."""
+        if text and level != self.level:
+            self.level, theme = level, colours()
+            ink, paper = {
+                "info": (theme.accent, theme.info_paper),
+                "good": (theme.good, theme.good_paper),
+                "warning": (theme.warning, theme.warning_paper),
+                "error": (theme.error, theme.error_paper),
+            }[level]
+            self.setStyleSheet(f"Message {{ background: {paper}; border-left: 3px solid {ink}; }}")
+        self._label.setText(shortened(text, _MOST_CHARACTERS))
+        self.setAccessibleName(text)
+        self.setVisible(bool(text))
+
+    def show_error(self, error: str | BaseException) -> None:
+        self.show_text(error if isinstance(error, str) else explain(error), "error")
+
+    def show_warning(self, text: str) -> None:
+        self.show_text(text, "warning")
+
+    def clear(self) -> None:
+        self.show_text("")

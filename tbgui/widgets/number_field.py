@@ -1,0 +1,126 @@
+"""A field for one number. `QDoubleSpinBox` rounds, and misreads exponents and decimal marks."""
+
+import re
+
+from PySide6.QtCore import QLocale, Qt, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from solver.editing.numbers import number_text, typed_number
+from solver.errors import InputError
+from solver.text import tr
+from tbgui.notices import explain
+from tbgui.theme import colours
+
+
+def read_number(text: str) -> float:
+    """Raises `InputError`."""
+    return typed_number(text, decimal_comma=QLocale().decimalPoint() == ",")
+
+
+class NumberField(QLineEdit):
+    """Keeps the full float, and shows it in full while it has the focus.
+
+    On Enter or on leaving, emits `edited` with the number (None if `optional` and empty; an int if `whole`),
+    or `rejected` with a message. Escape restores the value. `set_value` emits nothing.
+    """
+
+    edited = Signal(object)
+    rejected = Signal(str)
+    restored = Signal()
+
+    def __init__(
+        self,
+        value: float | None = None,
+        name: str = "",
+        *,
+        minimum: float | None = None,
+        maximum: float | None = None,
+        whole: bool = False,
+        optional: bool = False,
+        parent: QWidget | None = None,
+    ) -> None:
+        super().__init__(parent)
+        self.minimum, self.maximum = minimum, maximum
+        self._whole, self._optional = whole, optional
+        self.invalid = False
+        self.setAccessibleName(name)
+        self.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 11) + 10)
+        self.set_value(value)
+        self.editingFinished.connect(self.commit)
+
+    def value(self) -> float | None:
+        return self._value
+
+    def set_value(self, value: float | None) -> None:
+        self._value = value
+        self.mark_invalid(False)
+        self._show(self.hasFocus())
+
+    def mark_invalid(self, invalid: bool = True) -> None:
+        if invalid != self.invalid:
+            self.invalid, theme = invalid, colours()
+            style = f"NumberField {{ border: 2px solid {theme.error}; background: {theme.error_paper}; }}"
+            self.setStyleSheet(style if invalid else "")
+
+    def commit(self) -> None:
+        """Take what has been typed, if anything."""
+        if not self.isModified():
+            return
+        self.setModified(False)
+        try:
+            value = self._read()
+        except InputError as error:
+            self.mark_invalid()
+            self.rejected.emit(explain(error))
+        else:
+            self.set_value(value)
+            self.edited.emit(value)
+
+    def _read(self) -> float | None:
+        text = self.text().strip()
+        if not text:
+            if self._optional:
+                return None
+            raise InputError(tr("the field is empty. Type a number."))
+        if QLocale().decimalPoint() == "," and re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", text):
+            message = tr(
+                '"{text}" could mean {whole} or {decimal}. Type the one you mean.',
+                text=text,
+                whole=text.replace(".", ""),
+                decimal=text.replace(".", ","),
+            )
+            raise InputError(message)
+        value = read_number(text)
+        if self._whole and not value.is_integer():
+            raise InputError(tr("{value} is not a whole number. Leave out the decimals.", value=text))
+        if self.minimum is not None and value < self.minimum:
+            raise InputError(tr("{value} is too low. Give {limit:g} or more.", value=text, limit=self.minimum))
+        if self.maximum is not None and value > self.maximum:
+            raise InputError(tr("{value} is too high. Give {limit:g} or less.", value=text, limit=self.maximum))
+        return int(value) if self._whole else value
+
+    def _show(self, in_full: bool) -> None:
+        text = "" if self._value is None else number_text(self._value)
+        if self._value is not None and len(text) > 10 and not in_full:
+            text = f"{self._value:.0f}" if 1e6 <= abs(self._value) < 1e11 else f"{self._value:.6g}"
+        self.setText(text.replace(".", ",") if QLocale().decimalPoint() == "," else text)
+        self.setCursorPosition(0)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        if not self.invalid and not self.isModified():
+            self._show(True)
+        super().focusInEvent(event)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        if not self.invalid and not self.isModified():
+            self._show(False)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and (self.invalid or self.isModified()):
+            self.set_value(self._value)
+            self.restored.emit()
+        else:
+            super().keyPressEvent(event)

@@ -1,0 +1,168 @@
+"""What a plot is made of: series, axes, and the heading and legend that are drawn with it."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pyqtgraph as pg
+from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QTransform
+
+from solver.arrays import Array
+from solver.text import rounded, tr
+from tbgui.theme import colours
+
+Line = Literal["solid", "dashed", "dotted", "none"]
+
+_STYLES = {
+    "solid": Qt.PenStyle.SolidLine,
+    "dashed": Qt.PenStyle.DashLine,
+    "dotted": Qt.PenStyle.DotLine,
+    "none": Qt.PenStyle.NoPen,
+}
+_LEGEND_LINES = 4
+_SAMPLE_WIDTH = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A curve or a set of points; NaN leaves a gap. `symbol` is pyqtgraph's: "o", "s", "t", "d", "x", "star".
+
+    An empty `colour` takes the next of the palette. A series with no data is an entry of the legend only.
+    """
+
+    name: str
+    x: Array
+    y: Array
+    colour: str = ""
+    line: Line = "solid"
+    symbol: str | None = None
+    hollow: bool = False
+    width: float = 2.0
+    size: float = 9.0
+    in_legend: bool = True
+
+    @property
+    def look(self) -> tuple[object, ...]:
+        return self.colour, self.line, self.symbol, self.hollow, self.width, self.size
+
+    def pen(self) -> QPen:
+        pen: QPen = pg.mkPen(self.colour, width=self.width, style=_STYLES[self.line])
+        return pen
+
+    def fill(self) -> QColor:
+        return QColor(colours().paper if self.hollow else self.colour)
+
+
+class Axis(pg.AxisItem):  # type: ignore[misc,unused-ignore]
+    """Numbers in full, with no factor hidden in the label. Years have no thousands separator."""
+
+    def __init__(self, side: str) -> None:
+        super().__init__(side, pen=colours().faint, textPen=colours().text, tickPen=colours().line, maxTickLength=0)
+        self.years = False
+        self.enableAutoSIPrefix(False)
+        self.setStyle(maxTickLevel=0, maxTextLevel=0, tickAlpha=255, hideOverlappingLabels=False)
+        self.setTickDensity(1.2)
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.logMode:
+            return [_tick(10.0 ** min(value, 300), 3) for value in values]
+        values = [0.0 if abs(value) < spacing * 1e-6 else value for value in values]
+        return [f"{value:.8g}" if self.years else _tick(value, 9) for value in values]
+
+    def logTickValues(self, low: float, high: float, size: float, ticks: Any) -> Any:
+        """Whole powers of ten where there are enough; pyqtgraph would label all nine steps between them."""
+        low, high = max(low, -300), min(high, 300)
+        if high - low < 0.7:
+            plain = np.array(pg.AxisItem.tickSpacing(self, 10**low, 10**high, size))[0, 0]
+            return [(None, np.log10(np.arange(np.ceil(10**low / plain), 10**high / plain) * plain).tolist())]
+        stride = int(np.ceil((high - low) * 30 / max(size, 30)))
+        powers = np.arange(np.floor(low / stride) * stride, high + 1, stride)
+        values = np.add.outer(powers, np.log10([1, 2, 5]) if high - low < 2.2 else [0.0]).ravel()
+        return [(None, values[(values >= low) & (values <= high)].tolist())]
+
+
+def _tick(value: float, digits: int) -> str:
+    return f"{value:.{digits}g}" if abs(value) >= 1e10 else rounded(value, digits)
+
+
+class Heading(pg.GraphicsWidget):  # type: ignore[misc,unused-ignore]
+    """The title, and a warning that stays with the picture when it is exported."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.title = self.note = ""
+        self.reserved = 0
+        self.setFixedHeight(QFontMetricsF(self.font()).height() + 8)
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        font = QFont(self.font())
+        font.setBold(True)
+        metrics, room = QFontMetricsF(font), self.size().width() - self.reserved - 8
+        note = metrics.elidedText(self.note, Qt.TextElideMode.ElideRight, room * 0.7)
+        title = metrics.elidedText(self.title, Qt.TextElideMode.ElideRight, room - metrics.horizontalAdvance(note) - 8)
+        painter.setFont(font)
+        painter.setPen(QColor(colours().text))
+        painter.drawText(QPointF(4, metrics.ascent() + 2), title)
+        painter.setPen(QColor(colours().error))
+        painter.drawText(QPointF(14 + metrics.horizontalAdvance(title), metrics.ascent() + 2), note)
+
+
+class Legend(pg.GraphicsWidget):  # type: ignore[misc,unused-ignore]
+    """Wraps under the plot, where it covers nothing."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.entries: list[Series] = []
+        self._placed: list[tuple[QPointF, str, Series | None]] = []
+        self.setFixedHeight(0)
+
+    def set_entries(self, entries: list[Series]) -> None:
+        if [(each.name, each.look) for each in entries] != [(each.name, each.look) for each in self.entries]:
+            self.entries = entries
+            self._arrange()
+
+    def resizeEvent(self, event: Any) -> None:
+        if event.oldSize().width() != event.newSize().width():
+            self._arrange()
+
+    def _arrange(self) -> None:
+        metrics, width = QFontMetricsF(self.font()), self.size().width()
+        height, x, line = metrics.height() + 1, 6.0, 0
+        self._placed = []
+        for index, series in enumerate(self.entries):
+            text = metrics.elidedText(series.name, Qt.TextElideMode.ElideRight, min(320, width - 50))
+            needed = _SAMPLE_WIDTH + 5 + metrics.horizontalAdvance(text)
+            if x + needed > width and x > 6 and line < _LEGEND_LINES - 1:
+                x, line = 6.0, line + 1
+            left = len(self.entries) - index
+            if line == _LEGEND_LINES - 1 and x + needed > width - (90 if left > 1 else 0):
+                self._placed.append((QPointF(x, (line + 0.5) * height), tr("and {count} more", count=left), None))
+                break
+            self._placed.append((QPointF(x, (line + 0.5) * height), text, series))
+            x += needed + 14
+        self.setFixedHeight((line + 1) * height if self.entries else 0)
+        self.update()
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        metrics = QFontMetricsF(self.font())
+        painter.setFont(self.font())
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for start, text, series in self._placed:
+            if series is not None:
+                _draw_sample(painter, QRectF(start.x(), start.y(), _SAMPLE_WIDTH, 0), series)
+            painter.setPen(QColor(colours().text))
+            indent = 0 if series is None else _SAMPLE_WIDTH + 5
+            painter.drawText(start + QPointF(indent, metrics.ascent() - metrics.height() / 2), text)
+
+
+def _draw_sample(painter: QPainter, where: QRectF, series: Series) -> None:
+    painter.setPen(series.pen())
+    painter.drawLine(where.topLeft(), where.topRight())
+    if series.symbol:
+        size = min(series.size, 11)
+        placed = QTransform.fromTranslate(where.center().x(), where.top()).scale(size, size)
+        painter.setPen(QPen(QColor(series.colour), 1.5))
+        painter.setBrush(series.fill())
+        painter.drawPath(placed.map(Symbols[series.symbol]))

@@ -1,0 +1,197 @@
+"""A table of results that sorts, copies and exports."""
+
+import csv
+import io
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QAction, QColor, QGuiApplication, QKeySequence
+from PySide6.QtWidgets import QHBoxLayout, QTableView, QVBoxLayout, QWidget
+
+from solver.tables.writing import Cell, csv_text, write_csv
+from solver.text import rounded, tr
+from tbgui.theme import colours
+from tbgui.widgets.files import add_csv_actions
+from tbgui.widgets.labels import ElidedLabel, embolden, swatch, tooltip_text
+from tbgui.widgets.pictures import export_button
+
+Index = QModelIndex | QPersistentModelIndex
+_Role = Qt.ItemDataRole
+_WIDEST_COLUMN = 300
+
+
+@dataclass(frozen=True)
+class Column:
+    """`key` heads the column in CSV and is never translated. `digits=None` shows a number as it is (a year)."""
+
+    key: str
+    heading: str
+    tooltip: str = ""
+    digits: int | None = 4
+
+
+class _Cells(QAbstractTableModel):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.columns: Sequence[Column] = ()
+        self.rows: Sequence[Sequence[Cell]] = ()
+        self.order: list[int] = []
+        self.swatches: Sequence[str] = ()
+        self.flagged: Collection[int] = ()
+        self.bold: Collection[int] = ()
+        self._font = parent.font()
+        self._font.setBold(True)
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: Index | None = None) -> int:
+        return len(self.columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Horizontal and section < len(self.columns):
+            if role == _Role.DisplayRole:
+                return self.columns[section].heading
+            if role == _Role.ToolTipRole:
+                return tooltip_text(self.columns[section].tooltip)
+        return None
+
+    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
+        row, column = self.order[index.row()], index.column()
+        value = self.rows[row][column]
+        if role == _Role.DisplayRole:
+            return _shown(value, self.columns[column].digits)
+        if role == _Role.ToolTipRole:
+            return tooltip_text(_shown(value, None))
+        if role == _Role.TextAlignmentRole and not isinstance(value, str | bool):
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        if role == _Role.DecorationRole and column == 0 and self.swatches:
+            return swatch(self.swatches[row])
+        if role == _Role.BackgroundRole and row in self.flagged:
+            return QColor(colours().warning_paper)
+        return self._font if role == _Role.FontRole and row in self.bold else None
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self.beginResetModel()
+        self.arrange(column, order)
+        self.endResetModel()
+
+    def arrange(self, column: int, order: Qt.SortOrder) -> None:
+        """Empty cells come last either way."""
+        self.order = list(range(len(self.rows)))
+        if 0 <= column < len(self.columns):
+            cells: list[Any] = [row[column] for row in self.rows]
+            filled = [row for row in self.order if _shown(cells[row], None)]
+            filled.sort(
+                key=lambda row: (1, cells[row].casefold()) if isinstance(cells[row], str) else (0, cells[row]),
+                reverse=order == Qt.SortOrder.DescendingOrder,
+            )
+            self.order = filled + sorted(set(self.order) - set(filled))
+
+
+def _shown(value: Cell, digits: int | None) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool):
+        return tr("yes") if value else tr("no")
+    if value is None or math.isnan(value):
+        return ""
+    return f"{value:.12g}" if digits is None else rounded(value, digits)
+
+
+class Table(QWidget):
+    """Shows numbers rounded, and exports them in full, in the order shown. Widgets can be added to `bar`."""
+
+    def __init__(self, title: str = "") -> None:
+        super().__init__()
+        self.stale = False
+        self._cells = _Cells(self)
+        self._title = ElidedLabel()
+        embolden(self._title)
+        self.view = QTableView(alternatingRowColors=True, wordWrap=False, showGrid=False, tabKeyNavigation=False)
+        self.view.setModel(self._cells)
+        self.view.verticalHeader().hide()
+        self.view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.view.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        header = self.view.horizontalHeader()
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorClearable(True)
+        header.setHighlightSections(False)
+        self.view.setSortingEnabled(True)
+        self.export_button = export_button(self)
+        add_csv_actions(self.export_button.menu(), self, lambda: self.title, self.rows)
+        copy = QAction(tr("Copy"), self, shortcutContext=Qt.ShortcutContext.WidgetShortcut)
+        copy.setShortcut(QKeySequence.StandardKey.Copy)
+        copy.triggered.connect(self.copy)
+        self.view.addAction(copy)
+        self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.bar = QHBoxLayout()
+        self.bar.addWidget(self._title, 1)
+        self.bar.addWidget(self.export_button)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(2)
+        layout.addLayout(self.bar)
+        layout.addWidget(self.view)
+        self.set_title(title)
+
+    def set_title(self, title: str) -> None:
+        self.title = title
+        self._title.setText(tr("{title} (out of date)", title=title) if self.stale else title)
+        self.view.setAccessibleName(title)
+        self.export_button.setAccessibleName(tr("Export {title}", title=title))
+
+    def set_rows(
+        self,
+        columns: Sequence[Column],
+        rows: Sequence[Sequence[Cell]],
+        *,
+        swatches: Sequence[str] = (),
+        flagged: Collection[int] = (),
+        bold: Collection[int] = (),
+    ) -> None:
+        """`swatches` has a colour for each row; `flagged` and `bold` are row numbers. The user's sorting stays."""
+        cells, header = self._cells, self.view.horizontalHeader()
+        cells.beginResetModel()
+        cells.columns, cells.rows, cells.swatches, cells.flagged, cells.bold = columns, rows, swatches, flagged, bold
+        cells.arrange(header.sortIndicatorSection(), header.sortIndicatorOrder())
+        cells.endResetModel()
+        # Qt's own fitting asks Python for every role of every cell, which stalls the window.
+        metrics = self.fontMetrics()
+        for index, column in enumerate(columns):
+            longest = max((_shown(row[index], column.digits) for row in rows[:500]), key=len, default="")
+            width = round(metrics.horizontalAdvance(longest) * 1.17) + (34 if index == 0 and swatches else 12)
+            heading = max(metrics.horizontalAdvance(line) for line in column.heading.split("\n")) + 24
+            header.resizeSection(index, max(heading, min(width, _WIDEST_COLUMN)))
+        self.set_stale(False)
+
+    def set_stale(self, stale: bool = True) -> None:
+        """Grey out what belongs to older inputs. `set_rows` ends that."""
+        if stale != self.stale:
+            self.stale = stale
+            self.view.setEnabled(not stale)
+            self.export_button.setEnabled(not stale)
+            self.set_title(self.title)
+
+    def rows(self) -> list[Sequence[Cell]]:
+        """The keys, then the rows as they are sorted."""
+        cells = self._cells
+        return [[column.key for column in cells.columns], *(cells.rows[row] for row in cells.order)]
+
+    def save(self, path: Path, *, decimal_comma: bool = False) -> None:
+        write_csv(path, self.rows(), decimal_comma=decimal_comma)
+
+    def copy(self) -> None:
+        """The selection, or else everything, as a spreadsheet pastes it."""
+        rows, chosen = self.rows(), self.view.selectionModel().selectedIndexes()
+        if chosen:
+            columns = sorted({index.column() for index in chosen})
+            rows = [[rows[row + 1][column] for column in columns] for row in sorted({index.row() for index in chosen})]
+        comma, text = self.locale().decimalPoint() == ",", io.StringIO()
+        safe = csv.reader(io.StringIO(csv_text(rows, decimal_comma=comma)), delimiter=";" if comma else ",")
+        csv.writer(text, delimiter="\t", lineterminator="\n").writerows(safe)
+        QGuiApplication.clipboard().setText(text.getvalue())

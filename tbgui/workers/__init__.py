@@ -1,0 +1,1 @@
+"""Computation off the GUI thread."""

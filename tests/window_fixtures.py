@@ -1,0 +1,74 @@
+"""Fixtures for tests of the real window. A folder's conftest takes them with `from tests.window_fixtures import *`."""
+
+import gc
+import logging
+
+import pytest
+
+__all__ = ["choose_file", "gui", "open_window"]
+
+
+@pytest.fixture
+def gui(qtbot, qapp, tmp_path, caplog):
+    """`qtbot`, with settings of its own. Fails on an unexpected error in a worker, or a thread that will not stop."""
+    from PySide6.QtCore import QEvent, QSettings
+
+    from tbgui.theme import apply_theme
+    from tbgui.workers.runner import activity
+
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
+    if not qapp.property("themed"):
+        apply_theme(qapp)
+        qapp.setProperty("themed", True)
+    gc.disable()  # as in the application: Qt objects must not be collected in a worker
+    yield qtbot
+    for runner in list(activity().runners):
+        runner.abandon()
+    leaked = [worker for worker in activity().workers if not worker.wait(20_000)]
+    activity().shut_down()
+    qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    gc.enable()
+    assert not leaked, "a worker ignored its cancellation"
+    logged = [record for record in caplog.get_records("call") if record.name == "tbgui"]
+    assert not [record.exc_info for record in logged if record.levelno >= logging.ERROR]
+
+
+@pytest.fixture
+def open_window(gui):
+    """`open_window(scenario or path or None)` shows the real window. Closing it must leave no thread."""
+    from solver.scenarios.scenario import Scenario
+    from tbgui.document import Document
+    from tbgui.session import first_window
+    from tbgui.window import MainWindow
+    from tbgui.workers.runner import activity
+
+    windows = []
+
+    def show(source=None):
+        window = MainWindow(Document(source)) if isinstance(source, Scenario) else first_window(source)
+        windows.append(window)
+        window.resize(1366, 700)
+        with gui.waitExposed(window):
+            window.show()
+        return window
+
+    yield show
+    for window in windows:
+        window.may_discard = lambda: True
+        window.close()
+        window.deleteLater()
+    assert not activity().workers, "closing left a thread"
+
+
+@pytest.fixture
+def choose_file(monkeypatch):
+    """`choose_file(path)` is the user's answer to the file dialogs that follow."""
+    from PySide6.QtWidgets import QFileDialog
+
+    def choose(path):
+        monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
+        monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(path))
+
+    return choose
