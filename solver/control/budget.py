@@ -1,0 +1,95 @@
+"""Keeping to a budget: refusing one that is too small, and never going over."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import casadi as ca
+import numpy as np
+
+from solver.control.problem import Problem
+from solver.control.solution import Solution
+from solver.errors import InputError
+from solver.progress import Steps
+from solver.simulation.results import Plan
+from solver.simulation.simulate import simulate
+from solver.text import rounded, tr
+
+Solve = Callable[[Problem, list[Plan]], Steps[Solution]]
+
+# The integrator's error: a budget this close to the least cost is that cost.
+_SLACK = 1e-7
+
+
+def within_budget(problem: Problem, solve: Solve, warm: list[Plan]) -> Steps[Solution]:
+    """The least burden for `problem.budget`. `warm` plans are tried before the usual starts."""
+    budget = problem.budget or 0.0
+    cheapest = problem.steady(0)
+    least = simulate(problem.scenario, cheapest)[1].cost
+    if least > budget * (1 + _SLACK):
+        # More effort can cost less, as when prevention saves on treatment.
+        thrift = replace(problem, budget=None, burden_weight=0.0)
+        found = yield from solve(thrift, [cheapest, problem.steady(1)])
+        if found.outcomes.cost < least:
+            cheapest, least = found.plan, found.outcomes.cost
+        if least > budget * (1 + _SLACK):
+            raise _too_small(problem, least)
+    if least >= budget * (1 - _SLACK):
+        solution = yield from _spend_nothing_more(problem, solve, cheapest)
+    else:
+        solution = yield from solve(problem, [*warm, *_starts(problem, least)])
+    return _trimmed(problem, solution, cheapest, least)
+
+
+def _too_small(problem: Problem, least: float) -> InputError:
+    message = tr(
+        "the budget of {budget} is below the least that this strategy can cost, {least}. "
+        "Raise the budget, or lower the controls' min.",
+        budget=f"{problem.budget:.10g}",
+        least=rounded(least, 7).replace(",", ""),
+    )
+    listed = problem.scenario.strategies
+    key = ("strategies", listed.index(problem.strategy), "budget") if problem.strategy in listed else ()
+    return InputError(message, key=key)
+
+
+def _starts(problem: Problem, least: float) -> list[Plan]:
+    """An even effort that costs about the budget, and the same money spent early."""
+    most = simulate(problem.scenario, problem.steady(1))[1].cost
+    share = min(1.0, ((problem.budget or 0.0) - least) / (most - least)) if most > least else 1.0
+    years = problem.scenario.years
+    early = np.array([0, share * years / 2, min(1.5 * share, 0.99) * years, years])
+    return [problem.steady(share**0.5), Plan(early, np.array([problem.upper] * 2 + [problem.lower] * 2))]
+
+
+def _spend_nothing_more(problem: Problem, solve: Solve, cheapest: Plan) -> Steps[Solution]:
+    """With no money to spare, only controls that cost nothing can be chosen."""
+    scenario, equations = problem.scenario, problem.equations
+    free = [
+        scenario.control(name).weight == 0 and not ca.depends_on(equations.costs, equations.u[index])
+        for index, name in enumerate(scenario.model.controls)
+    ]
+    upper = np.where(free, problem.upper, problem.lower)
+    if np.any(upper > problem.lower) and np.all(cheapest.levels == problem.lower):
+        pinned = replace(problem, upper=upper, budget=problem.budget or 1.0)
+        return (yield from solve(pinned, [pinned.steady(1), cheapest]))
+    return Solution(problem.strategy, cheapest, *simulate(scenario, cheapest), method="simulation")
+
+
+def _trimmed(problem: Problem, solution: Solution, cheapest: Plan, least: float) -> Solution:
+    """Ease the plan towards the cheapest one until the optimiser's slight overspending is gone."""
+    budget, before = max(problem.budget or 0.0, least), solution.outcomes
+    times = solution.plan.times
+    levels, floor = solution.plan.levels, problem.within_bounds(cheapest.at(times))
+    share = 0.0
+    while solution.outcomes.cost > budget and share < 1:
+        share = min(1.0, max(4 * share, (before.cost - budget) / (before.cost - least), 1e-8))
+        plan = Plan(times, levels + share * (floor - levels)) if share < 1 else cheapest
+        trajectory, outcomes = simulate(problem.scenario, plan)
+        solution = replace(solution, plan=plan, trajectory=trajectory, outcomes=outcomes)
+    if not share:
+        return solution
+    loss = abs(solution.outcomes.burden - before.burden) / (abs(before.burden) or 1.0)
+    adjoints = solution.adjoints if share < 1 else None
+    return replace(
+        solution, error=solution.error + loss, converged=solution.converged and loss <= 5e-4, adjoints=adjoints
+    )

@@ -1,0 +1,65 @@
+"""One strategy's optimal plan, by whichever method reaches it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.control.budget import within_budget
+from solver.control.direct import direct
+from solver.control.problem import Problem
+from solver.control.solution import Solution
+from solver.control.sweep import sweep
+from solver.control.textbook import textbook
+from solver.errors import located
+from solver.progress import Steps
+from solver.scenarios.scenario import Scenario, Strategy
+from solver.simulation.results import Plan
+from solver.simulation.simulate import simulate
+from solver.text import tr
+
+
+def optimise_steps(scenario: Scenario, strategy: Strategy, warm: Solution | None = None) -> Steps[Solution]:
+    """Yields a `Draft` after each sweep. `warm` is a solution of a similar problem, tried before the usual starts."""
+    problem = Problem.of(scenario, strategy)
+    with located(tr('strategy "{name}"', name=strategy.name) if strategy.controls else ""):
+        return (yield from _optimise(problem, _warm_starts(problem, warm)))
+
+
+def _optimise(problem: Problem, warm: list[Plan]) -> Steps[Solution]:
+    if problem.scenario.solver.method == "textbook" and np.any(problem.upper > problem.lower):
+        return (yield from textbook(problem))
+    if problem.budget is not None:
+        return (yield from within_budget(problem, _solve, warm))
+    # Suppressing an epidemic and giving up on it can both be local optima, so start from both ends.
+    return (yield from _solve(problem, [*warm, problem.steady(1), problem.steady(0)]))
+
+
+def _solve(problem: Problem, starts: list[Plan]) -> Steps[Solution]:
+    if not np.any(problem.upper > problem.lower):
+        return _simulated(problem, problem.steady(0))
+    found = None
+    if problem.scenario.solver.method == "sweep":
+        found = yield from sweep(problem, starts)
+    if found is None or not found.converged:
+        rescued = yield from direct(problem, starts if found is None else [found.plan])
+        found = min(filter(None, (rescued, found)), key=problem.rank, default=None)
+    if found is None:
+        found = replace(_simulated(problem, starts[-1]), converged=False, residual=np.inf, error=np.inf)
+    if found.converged:
+        return found
+    advice = tr(
+        "The optimiser did not reach the optimum: this plan is possible, but a better one may exist. "
+        "Try a shorter horizon, or give each control a weight above 0."
+    )
+    return replace(found, message=advice)
+
+
+def _simulated(problem: Problem, plan: Plan) -> Solution:
+    return Solution(problem.strategy, plan, *simulate(problem.scenario, plan), method="simulation")
+
+
+def _warm_starts(problem: Problem, warm: Solution | None) -> list[Plan]:
+    if warm is None or warm.trajectory.controls != tuple(problem.scenario.model.controls):
+        return []
+    stretched = warm.plan.times * (problem.scenario.years / warm.plan.times[-1])
+    return [Plan(stretched, problem.within_bounds(warm.plan.levels))]

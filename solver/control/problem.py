@@ -1,0 +1,78 @@
+"""One strategy's optimal control problem, in numbers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.control.solution import Solution
+from solver.models.equations import Equations, equations_of
+from solver.scenarios.scenario import Scenario, Strategy
+from solver.simulation.dynamics import constants
+from solver.simulation.landmarks import landmarks
+from solver.simulation.results import Plan
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimise `burden_weight` × burden + cost or, given a `budget`, the burden with cost ≤ budget."""
+
+    scenario: Scenario
+    strategy: Strategy
+    equations: Equations
+    start: Array
+    constants: Array
+    landmarks: Array
+    lower: Array
+    upper: Array
+    budget: float | None = None
+    burden_weight: float = 1.0
+
+    @classmethod
+    def of(cls, scenario: Scenario, strategy: Strategy) -> "Problem":
+        controls = {name: scenario.control(name) for name in strategy.controls}
+        names = scenario.model.controls
+        return cls(
+            scenario,
+            strategy,
+            equations_of(scenario.model),
+            scenario.initial_vector(),
+            constants(scenario),
+            landmarks(scenario),
+            lower=np.array([controls[name].min if name in controls else 0.0 for name in names]),
+            upper=np.array([controls[name].max if name in controls else 0.0 for name in names]),
+            budget=strategy.budget,
+        )
+
+    def objective(self, burden: float, cost: float) -> float:
+        return burden if self.budget is not None else self.burden_weight * burden + cost
+
+    def rank(self, solution: Solution) -> float:
+        """Lower is better. A plan that did not converge must be clearly better to be preferred."""
+        burden, cost = solution.outcomes.burden, solution.outcomes.cost
+        if self.budget is not None and cost > self.budget + 1e-3 * abs(self.budget):
+            return np.inf
+        objective = self.objective(burden, cost)
+        return objective + (0 if solution.converged else 1e-3 * abs(objective))
+
+    def steady(self, share: float) -> Plan:
+        """Every control held at this share of the way from its min to its max."""
+        return Plan.constant(self.scenario.years, self.lower + share * (self.upper - self.lower))
+
+    def within_bounds(self, levels: Array) -> Array:
+        return np.minimum(np.maximum(levels, self.lower), self.upper)
+
+    def lowest_point(self, levels: Array, slope: Array, curvature: Array) -> tuple[Array, Array]:
+        """For a parabola in each control: where it is lowest within the bounds, and how far below `levels`."""
+        ideal = self.within_bounds(levels - slope / (curvature + 1e-200))
+        move = ideal - levels
+        return ideal, -move * (slope + curvature * move / 2)
+
+    def grid(self, intervals: int) -> Array:
+        return self.with_landmarks(np.linspace(0, self.scenario.years, intervals + 1))
+
+    def with_landmarks(self, times: Array) -> Array:
+        """The landmarks, and those of `times` that do not crowd one."""
+        after = np.searchsorted(self.landmarks, times).clip(1, len(self.landmarks) - 1)
+        room = np.minimum(times - self.landmarks[after - 1], self.landmarks[after] - times)
+        return np.union1d(times[room > 0.1 * np.gradient(times)], self.landmarks)

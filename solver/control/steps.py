@@ -1,0 +1,101 @@
+"""One step of the sweep's integrators, forward and backward. The backward step is the forward one's derivative."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import casadi as ca
+
+from solver.control.rosenbrock import rosenbrock_step
+from solver.models.equations import Equations
+from solver.simulation.dynamics import dynamics, symbols
+
+Scheme = Literal["explicit", "implicit"]
+
+
+def forward_step(equations: Equations, scheme: Scheme) -> ca.Function:
+    """(x, [time, length], u at both ends, constants, [few people]) → next x, [burden, cost, load].
+
+    `load` is about the step's length over the longest that can be trusted.
+    """
+    rates = equations.compiled(dynamics)
+    time, x, first, values = symbols(rates)
+    length, last, few = ca.SX.sym("length"), ca.SX.sym("last", first.numel()), ca.SX.sym("few")
+
+    def slopes(share: ca.SX, people: ca.SX) -> ca.SX:
+        """The change of the people, the burden and the cost over a whole step, at a share of the way through."""
+        change, running, _, _ = rates(time + share * length, people, first + share * (last - first), values)
+        return ca.vertcat(change, running)
+
+    size = x.numel()
+    if scheme == "explicit":
+        gain, curl = _runge_kutta(slopes, x, length)
+        ends = [(time, x, first), (time + length, x + gain[:size], last)]
+        fastest = ca.fmax(*(equations.compiled(_fastest_rate)(*end, values) for end in ends))
+        # For x' = λx the curl is (λh)³/4 of x, and the step is stable up to |λh| = 2.8.
+        load = ca.fmax(length * fastest, (4 * _relative(curl, x, gain, few)) ** (1 / 3)) / 2
+    else:
+        gain, error = rosenbrock_step(lambda share, people: length * slopes(share, people), x)
+        load = (_relative(error, x, gain, few) / 0.005) ** (1 / 4)
+    inputs = [x, ca.vertcat(time, length), first, last, values, few]
+    outputs = [x + gain[:size], ca.vertcat(gain[size:], load)]
+    return ca.Function("forward", inputs, [ca.densify(output) for output in outputs], {"cse": True})
+
+
+def backward_step(equations: Equations, scheme: Scheme) -> ca.Function:
+    """(next adjoints, x, [time, length], u at both ends, constants, prices of burden and cost) →
+
+    adjoints, the objective's gradient in u at both ends, and the Hamiltonian's curvature in u at both ends.
+    """
+    forward = equations.compiled(forward_step, scheme)
+    x, span, first, last, values, few = symbols(forward)
+    after, totals = forward(x, span, first, last, values, few)
+    adjoints, prices = ca.SX.sym("adjoints", x.numel()), ca.SX.sym("prices", 2)
+    worth = ca.dot(adjoints, after) + ca.dot(prices, totals[:2])
+    gradient = ca.gradient(worth, ca.vertcat(x, first, last))
+    earlier, levels = gradient[: x.numel(), 0], gradient[x.numel() :, 0]
+    derivatives = equations.compiled(hamiltonian_derivatives)
+    ends = [(span[0], x, first, values, earlier), (span[0] + span[1], after, last, values, adjoints)]
+    outputs = [earlier, levels, ca.vertcat(*(derivatives(*end, prices)[1] for end in ends))]
+    inputs = [adjoints, x, span, first, last, values, prices]
+    return ca.Function("backward", inputs, [ca.densify(output) for output in outputs], {"cse": True})
+
+
+def hamiltonian(equations: Equations) -> ca.Function:
+    """(time, x, u, constants, adjoints, prices of burden and cost) → H."""
+    rates = equations.compiled(dynamics)
+    inputs = symbols(rates)
+    change, running, _, _ = rates(*inputs)
+    adjoints, prices = ca.SX.sym("adjoints", change.numel()), ca.SX.sym("prices", 2)
+    value = ca.dot(adjoints, change) + ca.dot(prices, running)
+    return ca.Function("hamiltonian", [*inputs, adjoints, prices], [value])
+
+
+def hamiltonian_derivatives(equations: Equations) -> ca.Function:
+    """The inputs of `hamiltonian` → its first and second derivative in each control."""
+    function = equations.compiled(hamiltonian)
+    inputs = symbols(function)
+    second, first = ca.hessian(function(*inputs), inputs[2])
+    return ca.Function("derivatives", inputs, [ca.densify(first), ca.densify(ca.diag(second))])
+
+
+def _fastest_rate(equations: Equations) -> ca.Function:
+    """The Jacobian's diagonal holds the rates at which compartments empty, and costs no more than the rates."""
+    rates = equations.compiled(dynamics)
+    inputs = symbols(rates)
+    diagonal = ca.densify(ca.diag(ca.jacobian(rates(*inputs)[0], inputs[1])))
+    # A root has an infinite slope at zero, which no step length would satisfy.
+    return ca.Function("fastest", inputs, [ca.mmax(ca.if_else(ca.fabs(diagonal) < 1e300, ca.fabs(diagonal), 0))])
+
+
+def _runge_kutta(slopes: Callable[[ca.SX, ca.SX], ca.SX], x: ca.SX, length: ca.SX) -> tuple[ca.SX, ca.SX]:
+    size = x.numel()
+    first = slopes(0, x)
+    second = slopes(0.5, x + length / 2 * first[:size])
+    third = slopes(0.5, x + length / 2 * second[:size])
+    fourth = slopes(1, x + length * third[:size])
+    return length / 6 * (first + fourth + 2 * (second + third)), length * (third - second)
+
+
+def _relative(error: ca.SX, x: ca.SX, gain: ca.SX, few: ca.SX) -> ca.SX:
+    size = x.numel()
+    return ca.mmax(ca.fabs(error[:size]) / (ca.fmax(ca.fabs(x), ca.fabs(x + gain[:size])) + few))

@@ -1,0 +1,192 @@
+"""The forward-backward sweep: several starts on a coarse grid, then refinement of the best."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.control.descent import Descent
+from solver.control.grids import GridError, estimate_errors, refined, stable_passes, subdivided
+from solver.control.passes import SAFE_LOAD
+from solver.control.pricing import BudgetPrice, FixedPrice, Pricing
+from solver.control.problem import Problem
+from solver.control.solution import Draft, Iteration, Solution
+from solver.control.steps import Scheme
+from solver.control.switching import switch_to_better_minimum
+from solver.progress import Progress, Steps
+from solver.simulation.results import Plan
+from solver.simulation.simulate import simulate
+from solver.text import tr
+
+# Shares of the objective, and of its cost term.
+_OPTIMALITY = (1e-6, 1e-6)
+_ROUGH_OPTIMALITY = (1e-4, 1e-2)
+_ACCURACY = (3e-5, 1e-3)
+# What still counts as converged once progress has stopped, as on a singular arc.
+_ACCEPTABLE = 1e-4
+
+_FIRST_INTERVALS = 20
+_FINAL_APPROACH = np.array([1 / 3, 1 / 9, 1 / 27, 1 / 81])
+_MOST_SWEEPS_A_STAGE = 300
+_MOST_SWEEPS = 4000
+_MOST_REFINEMENTS = 10
+_MOST_PRICES = 30
+# Coarse grids cannot rank plans closer than this.
+_TOO_CLOSE_TO_CALL = 0.01
+
+
+def sweep(problem: Problem, starts: Sequence[Plan]) -> Steps[Solution | None]:
+    """The best plan reached from any of the starts; None if no grid could follow any of them."""
+    run = _Run(problem)
+    candidates: list[Descent] = []
+    for start in starts:
+        try:
+            descent = yield from run.settle(run.begin(start), _ROUGH_OPTIMALITY, candidates)
+        except GridError:
+            continue
+        if not any(_alike(descent, rival) and rival.merit <= descent.merit for rival in candidates):
+            candidates = [descent, *(rival for rival in candidates if not _alike(descent, rival))]
+    solutions = []
+    for descent in sorted(candidates, key=lambda descent: descent.merit):
+        if not any(found.converged and _clearly_below(found, descent) for found in solutions):
+            solutions.append((yield from run.polish(descent)))
+    return min(solutions, key=problem.rank, default=None)
+
+
+def _alike(descent: Descent, rival: Descent) -> bool:
+    """Whether two descents are in the same valley."""
+    if abs(descent.merit - rival.merit) > 0.02 * rival.scale:
+        return False
+    apart = np.abs(descent.plan.at(rival.passes.times) - rival.levels)
+    return bool(np.all(apart.mean(axis=0) <= 0.05 * np.abs(rival.levels).mean(axis=0) + 1e-9))
+
+
+def _clearly_below(found: Solution, descent: Descent) -> bool:
+    problem = descent.passes.problem
+    return problem.objective(found.outcomes.burden, found.outcomes.cost) < (
+        descent.merit - _TOO_CLOSE_TO_CALL * descent.scale
+    )
+
+
+@dataclass
+class _Run:
+    problem: Problem
+    history: list[Iteration] = field(default_factory=list)
+    stage: int = 0
+    shown: float = np.inf
+
+    def begin(self, start: Plan) -> Descent:
+        problem = self.problem
+        times = problem.grid(max(_FIRST_INTERVALS, int(problem.scenario.years / 2)))
+        # The adjoints end at zero, so the controls change fastest just before the horizon.
+        times = np.insert(times, -1, times[-1] - (times[-1] - times[-2]) * _FINAL_APPROACH)
+        plan = Plan(times, problem.within_bounds(start.at(times)))
+        descent = self._on_grid(times, plan, FixedPrice(problem.burden_weight), "explicit")
+        if problem.budget is not None:
+            passes, levels = descent.passes, descent.levels
+            of_burden = passes.backward(0)[0]
+            of_cost = passes.backward(1)[0] - of_burden
+            effort = levels - problem.lower
+            slope = abs(float(np.vdot(of_burden, effort))) / (abs(float(np.vdot(of_cost, effort))) or np.inf)
+            descent.reprice(BudgetPrice.estimated(passes, problem.budget, slope))
+        return descent
+
+    def settle(self, descent: Descent, shares: tuple[float, float], rivals: Sequence[Descent] = ()) -> Steps[Descent]:
+        """Descend until the optimality condition holds and the budget is met."""
+        for _ in range(_MOST_PRICES):
+            descent = yield from self._descend(descent, shares, rivals)
+            pricing = descent.pricing.revised(descent.burden, descent.cost, 3 * shares[0])
+            if pricing is None:
+                break
+            descent.reprice(pricing)
+        return descent
+
+    def polish(self, descent: Descent) -> Steps[Solution]:
+        """Refine the grid until the estimated error is small and the adaptive integrator agrees."""
+        trust = 1.0
+        for remaining in reversed(range(_MOST_REFINEMENTS)):
+            errors = estimate_errors(descent)
+            local, tolerance = errors.by_interval(trust), descent.tolerance(*_ACCURACY)
+            times = descent.passes.times
+            if local.sum() > tolerance and remaining:
+                times = refined(times, local, tolerance)
+            else:
+                before = descent.passes
+                descent = yield from self.settle(descent, _OPTIMALITY)
+                solution = self._solution(descent, trust * float(errors.control.sum()) + errors.final)
+                if solution.error <= _ACCEPTABLE or not remaining:
+                    return solution
+                if descent.passes is before:
+                    times = subdivided(times, np.full(len(times) - 1, 2))
+            try:
+                finer = self._on_grid(times, descent.plan, descent.pricing, descent.passes.scheme)
+                merit, promised = finer.merit, float(errors.control.sum())
+                finer = yield from self.settle(finer, _OPTIMALITY)
+            except GridError:
+                break
+            # Where the epidemic's response holds a control back, the Hamiltonian promises far too much.
+            if finer.pricing is descent.pricing and promised > 0:
+                trust = min(1.0, max(0.01, 4 * (merit - finer.merit) / promised))
+            descent = finer
+        return self._solution(descent, trust * float(errors.control.sum()) + errors.final)
+
+    def _descend(self, descent: Descent, shares: tuple[float, float], rivals: Sequence[Descent]) -> Steps[Descent]:
+        self.stage += 1
+        merits: list[float] = []
+        while True:
+            yield self._record(descent)
+            merits.append(descent.merit)
+            tolerance = descent.tolerance(*shares)
+            if len(merits) > _MOST_SWEEPS_A_STAGE or len(self.history) > _MOST_SWEEPS:
+                return descent
+            if any(descent.merit >= rival.merit and _alike(descent, rival) for rival in rivals):
+                return descent
+            stalled = len(merits) > 20 and merits[-20] - descent.merit < tolerance / 20
+            moved = descent.gap > tolerance and not stalled and descent.step()
+            if not moved and not switch_to_better_minimum(descent, tolerance):
+                return descent
+            if descent.passes.load > SAFE_LOAD:
+                descent = self._on_grid(descent.passes.times, descent.plan, descent.pricing, descent.passes.scheme)
+                self.stage += 1
+                merits.clear()
+
+    def _on_grid(self, times: Array, plan: Plan, pricing: Pricing, scheme: Scheme) -> Descent:
+        passes = stable_passes(self.problem, times, plan, scheme)
+        descent = Descent(passes, plan.at(passes.times), pricing)
+        if not np.isfinite(descent.merit + descent.gap):
+            raise GridError
+        return descent
+
+    def _record(self, descent: Descent) -> Progress:
+        iteration = Iteration(descent.merit, descent.gap / descent.scale, self.stage)
+        self.history.append(iteration)
+        strategy = self.problem.strategy
+        message = tr("{strategy}: sweep {count}", strategy=strategy.name, count=len(self.history))
+        # A later start is drawn only once it rivals the best, so that the picture does not jump back.
+        if self.problem.budget is None and descent.merit > self.shown + 1e-3 * descent.scale:
+            return Progress(message)
+        self.shown = descent.merit
+        return Progress(message, partial=Draft(strategy, descent.trajectory(), iteration))
+
+    def _solution(self, descent: Descent, unresolved: float) -> Solution:
+        problem = self.problem
+        trajectory, outcomes = simulate(problem.scenario, descent.plan)
+        drift = problem.burden_weight * (outcomes.burden - descent.burden) + descent.price * (
+            outcomes.cost - descent.cost
+        )
+        residual = descent.gap / descent.scale
+        error = (abs(drift) + max(unresolved, descent.gap)) / descent.scale
+        within_budget = descent.pricing.revised(descent.burden, descent.cost, _ACCEPTABLE) is None
+        return Solution(
+            problem.strategy,
+            descent.plan,
+            trajectory,
+            outcomes,
+            method="sweep",
+            converged=within_budget and error <= _ACCEPTABLE,
+            residual=residual,
+            error=error,
+            adjoints=descent.passes.adjoints.copy(),
+            history=tuple(self.history),
+        )
