@@ -9,10 +9,11 @@ from pydantic import Field
 
 from solver import limits
 from solver.arrays import Array
-from solver.errors import InputError, Key
+from solver.errors import InputError, Key, located
 from solver.files.schema import NonNegative, Number, Table, Whole, mistake, place_of
 from solver.models.model import Control, Model, check_bounds
 from solver.models.signs import check_signs
+from solver.scenarios.record import FitRecord
 from solver.text import suggestion, tr
 
 Effect = Literal["active_years", "infections", "cases", "notifications", "deaths", "burden"]
@@ -49,6 +50,7 @@ class Scenario(Table):
     """`parameters`, `initial` and `controls` hold only what overrides the model. Never change them in place.
 
     `elapsed` is the value of the formulas' `t` at the start, for a scenario that continues an earlier one.
+    `fit` is the fit that the scenario came from, with its data. No computation of the plan reads it.
     """
 
     title: str = ""
@@ -64,6 +66,7 @@ class Scenario(Table):
     controls: dict[str, ControlOverride] = Field(default_factory=dict)
     strategies: tuple[Strategy, ...] = ()
     solver: SolverOptions = SolverOptions()
+    fit: FitRecord | None = None
 
     def with_parameters(self, /, **values: float) -> Self:
         """A copy with these parameter values."""
@@ -130,6 +133,9 @@ class Scenario(Table):
             message = tr("{value:g} would be 100% a year or more. Write 3% as 0.03.", value=self.discount)
             raise mistake(("discount",), message)
         self._check_strategies()
+        if self.fit:
+            with located("fit", "fit"):
+                self.fit.check()
 
     def _check_strategies(self) -> None:
         baseline = self.baseline_strategy()

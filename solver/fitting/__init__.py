@@ -1,0 +1,1 @@
+"""Fitting a model to yearly counts, and saying how sure the result is."""

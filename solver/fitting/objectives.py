@@ -1,0 +1,45 @@
+"""Each objective as residuals, whose squares add up to it."""
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.scenarios.record import FitObjective
+from solver.text import tr
+
+_FEWEST_EXPECTED = 1e-9
+
+
+def objective_label(objective: FitObjective) -> str:
+    return {
+        "squares": tr("Sum of squared errors"),
+        "relative": tr("Relative error"),
+        "counts": tr("Count likelihood (Poisson)"),
+        "study": tr("The East Java study's index"),
+    }[objective]
+
+
+def residual_units(objective: FitObjective, years: Array, values: Array, *, among_others: bool) -> Array:
+    """The error, in people, that makes a residual of 1 at each point of a series."""
+    if objective == "relative":
+        return np.maximum(values, values[values > 0].min())
+    if objective == "counts":
+        return np.ones(len(values))
+    # Or else a series of cases would drown one of deaths.
+    units = np.full(len(values), values.mean() if among_others else 1.0)
+    if objective == "study":
+        # Half the integral, by the trapezoid rule. No trapezoid spans a gap.
+        spans = np.maximum(0.5, (np.isin(years - 1, years).astype(float) + np.isin(years + 1, years)) / 2)
+        units /= np.sqrt(spans / 2)
+    return units
+
+
+def residuals(objective: FitObjective, modelled: Array, data: Array, units: Array) -> tuple[Array, Array]:
+    """The residuals, and their derivatives by the modelled values."""
+    if objective != "counts":
+        return (modelled - data) / units, np.broadcast_to(1 / units, modelled.shape)
+    expected = np.maximum(modelled, _FEWEST_EXPECTED)
+    excess = (expected - data) / np.where(data > 0, data, 1)
+    close = (np.abs(excess) < 1e-6) & (data > 0)
+    deviance = 2 * np.where(data > 0, data * (excess - np.log1p(np.maximum(excess, 1e-15 - 1))), expected)
+    signed = np.where(close, (expected - data) / np.sqrt(expected), np.sign(excess) * np.sqrt(np.abs(deviance)))
+    return signed, np.where(close, 1 / np.sqrt(expected), (1 - data / expected) / np.where(close, 1, signed))

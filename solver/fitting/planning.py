@@ -1,0 +1,129 @@
+"""From a fit to the scenario that continues it, and back."""
+
+from dataclasses import dataclass
+
+from solver.errors import InputError, SimulationError
+from solver.files.schema import mistake
+from solver.fitting.results import Fit
+from solver.fitting.search import redraw_steps
+from solver.progress import Steps
+from solver.scenarios.record import FitRecord, FitStart
+from solver.scenarios.scenario import Scenario
+from solver.simulation.simulate import simulate
+from solver.text import rounded, tr
+
+
+@dataclass(frozen=True)
+class Continuation:
+    """`notes` say how the scenario was made. They are its description too."""
+
+    scenario: Scenario
+    notes: tuple[str, ...]
+
+
+def continuation(fit: Fit, original: Scenario) -> Continuation:
+    """A scenario that starts where the data end, and remembers the fit.
+
+    `original` gives the horizon, the strategies and the controls. A control's weight keeps its proportion to
+    the burden with no intervention: that of `original` if the weight was set there, and else of the model.
+    """
+    problem, settings, model = fit.problem, fit.settings, original.model
+    start = problem.scenario
+    record = FitRecord(
+        **dict(settings),
+        converged=fit.converged,
+        best=fit.values,
+        start=FitStart(elapsed=start.elapsed, parameters=start.parameter_values(), initial=start.initial_values()),
+    )
+    scenario = original.replace(
+        start_year=fit.end_year,
+        elapsed=start.elapsed + problem.span,
+        parameters={**problem.scenario_at(fit.point).parameters, **_free_parameters(fit)},
+        initial=dict(zip(model.compartments, fit.end.tolist(), strict=True)),
+        fit=record,
+    )
+    notes = [tr("Starts in {year}, where the data end, from the fitted model's numbers.", year=fit.end_year)]
+    if not fit.converged:
+        notes.append(tr("The fit did not converge."))
+    scenario, remarks = _with_rescaled_weights(scenario, original)
+    notes += remarks
+    source = settings.series[0].source or tr("data")
+    title = tr("{model}, fitted to {source}", model=model.title or tr("Model"), source=source)
+    return Continuation(scenario.replace(title=title, description=" ".join(notes)), tuple(notes))
+
+
+def before_fit(scenario: Scenario) -> Scenario:
+    """A fitted scenario as it was in the first data year, before the fit. Any other is returned as it is."""
+    record = scenario.fit
+    if record is None:
+        return scenario
+    model, start = scenario.model, record.start
+    # The model may have been edited since.
+    parameters = {name: value for name, value in start.parameters.items() if name in model.parameters}
+    return scenario.replace(
+        start_year=record.data_years()[0],
+        elapsed=start.elapsed,
+        parameters={**scenario.parameters, **parameters},
+        initial={name: value for name, value in start.initial.items() if name in model.compartments},
+        fit=None,
+    )
+
+
+def edited_since_fit(scenario: Scenario) -> dict[str, float]:
+    """The parameters whose values are no longer those of the scenario's fit."""
+    fitted = {**scenario.fit.start.parameters, **scenario.fit.best} if scenario.fit else {}
+    return {name: value for name, value in scenario.parameter_values().items() if fitted.get(name, value) != value}
+
+
+def saved_fit_steps(scenario: Scenario) -> Steps[Fit]:
+    """The fit that a scenario remembers, without searching again."""
+    record = saved_record(scenario)
+    for name in record.free:
+        if name not in record.best:
+            raise mistake(("fit", "best"), tr('"{name}" has no value. Fit again.', name=name))
+    return (yield from redraw_steps(before_fit(scenario), record.settings(), record.best, record.converged))
+
+
+def saved_record(scenario: Scenario) -> FitRecord:
+    if scenario.fit is None:
+        raise InputError(tr("the scenario holds no earlier fit. Give a case file to fit it to."))
+    return scenario.fit
+
+
+def _free_parameters(fit: Fit) -> dict[str, float]:
+    return {name: value for name, value in fit.values.items() if name in fit.problem.scenario.model.parameters}
+
+
+def _with_rescaled_weights(scenario: Scenario, original: Scenario) -> tuple[Scenario, list[str]]:
+    weighted = [name for name in scenario.model.controls if scenario.control(name).weight]
+    if not weighted:
+        return scenario, []
+    models_own = Scenario(model=scenario.model, years=scenario.years, discount=scenario.discount)
+    burden, references = _burden(scenario), (_burden(models_own), _burden(original))
+    changes = []
+    for name in weighted:
+        weight = original.control(name).weight
+        reference = references[name in original.controls and original.controls[name].weight is not None]
+        if burden > 0 and reference > 0:
+            rescaled = float(f"{weight * burden / reference:.3g}")
+            scenario = scenario.with_control(name, weight=rescaled)
+            changes.append(f"{name} {rounded(weight)} → {rounded(rescaled)}")
+    if not changes:
+        return scenario, [tr("The controls' weights were not rescaled, since there is no burden to go by. Check them.")]
+    notes = [
+        tr(
+            "The controls' weights were rescaled in proportion to this population's burden of TB ({changes}). "
+            "They are not real costs: put in your own before you spend on the plan.",
+            changes="; ".join(changes),
+        )
+    ]
+    if any(strategy.budget is not None for strategy in scenario.strategies):
+        notes.append(tr("Budgets were left as they were. Check them."))
+    return scenario, notes
+
+
+def _burden(scenario: Scenario) -> float:
+    try:
+        return simulate(scenario)[1].burden
+    except SimulationError:
+        return 0.0

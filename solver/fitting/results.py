@@ -1,0 +1,166 @@
+"""What a fit finds."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.errors import SimulationError
+from solver.fitting import objectives
+from solver.fitting.problem import Problem
+from solver.scenarios.record import FitSettings
+from solver.text import tr
+
+FORECAST_YEARS = 5
+CONFIDENCE = 0.95
+
+Interval = tuple[float, float]
+
+
+class Row(NamedTuple):
+    """`residual` is the data less the model. `low` and `high` are the band."""
+
+    year: int
+    data: float | None
+    model: float
+    residual: float | None
+    low: float | None
+    high: float | None
+    fitted: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """95% intervals. `lower` and `upper` (like `Fit.curves`) bound a single year's value, scatter included.
+
+    `tangled` pairs unknowns that the data cannot tell apart. `correlation` is that of one year's error with
+    the next's.
+    """
+
+    intervals: dict[str, Interval]
+    r0: Interval | None
+    lower: Array
+    upper: Array
+    tangled: tuple[tuple[str, str], ...]
+    correlation: float
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """Every figure comes from the adaptive integrator.
+
+    `curves` is years × series, from the first data year into the forecast. `end` is the people in each
+    compartment where the data end. `finished` is false while the search goes on, or if it was cancelled.
+    `uncertainty` is None until then, and if the data leave no year to spare.
+    """
+
+    problem: Problem
+    point: Array
+    curves: Array
+    end: Array
+    converged: bool
+    finished: bool = False
+    r0: float | None = None
+    uncertainty: Uncertainty | None = None
+
+    @property
+    def settings(self) -> FitSettings:
+        return self.problem.settings
+
+    @property
+    def values(self) -> dict[str, float]:
+        """By free name."""
+        return dict(zip(self.settings.free, self.point.tolist(), strict=True))
+
+    @property
+    def years(self) -> Array:
+        return self.problem.first_year + np.arange(len(self.curves), dtype=float)
+
+    @property
+    def end_year(self) -> int:
+        return self.problem.first_year + self.problem.span
+
+    @property
+    def modelled(self) -> Array:
+        """At the points of `problem.data`."""
+        modelled: Array = self.curves[self.problem.year_of, self.problem.series_of]
+        return modelled
+
+    @property
+    def sse(self) -> float:
+        return float(np.square(self.modelled - self.problem.data).sum())
+
+    @property
+    def mmre(self) -> float:
+        return mean_relative_error(self.modelled, self.problem.data)
+
+    def series_mmre(self, index: int) -> float:
+        own = self.problem.series_of == index
+        return mean_relative_error(self.modelled[own], self.problem.data[own])
+
+    @property
+    def residuals(self) -> Array:
+        """In the objective's units, without its penalty."""
+        problem = self.problem
+        return objectives.residuals(self.settings.objective, self.modelled, problem.data, problem.units)[0]
+
+    @property
+    def objective(self) -> float:
+        return float(np.square(self.residuals).sum() + np.square(self.problem.penalty @ self.point).sum())
+
+    @property
+    def aicc(self) -> float | None:
+        """Comparable between fits to the same data with the same objective. None if the data are too few."""
+        points, estimated = len(self.problem.data), len(self.point) + 1  # the scatter is estimated too
+        if points <= estimated + 1:
+            return None
+        misfit = max(np.square(self.residuals).mean(), np.finfo(float).tiny)
+        return float(points * np.log(misfit) + 2 * estimated * points / (points - estimated - 1))
+
+    @property
+    def on_bounds(self) -> dict[str, float]:
+        """The unknowns that sit on a bound, and that bound."""
+        return {
+            unknown.name: bound
+            for unknown, value in zip(self.problem.unknowns, self.point, strict=True)
+            for bound in (unknown.low, unknown.high)
+            if abs(value - bound) <= 1e-6 * abs(bound) + 1e-14 * (unknown.high - unknown.low)
+        }
+
+    def rows(self, index: int) -> list[Row]:
+        """One series, year by year."""
+        series, known = self.settings.series[index], self.uncertainty
+        data = dict(zip(series.years, series.values, strict=True))
+        rows = []
+        for offset in np.flatnonzero(np.isfinite(self.curves[:, index])).tolist():
+            year, model = self.problem.first_year + offset, float(self.curves[offset, index])
+            band = (float(known.lower[offset, index]), float(known.upper[offset, index])) if known else (None, None)
+            residual = data[year] - model if year in data else None
+            fitted = year in data and year not in self.settings.leave_out
+            rows.append(Row(year, data.get(year), model, residual, *band, fitted))
+        return rows
+
+
+def fit_at(problem: Problem, point: Array, *, converged: bool) -> Fit:
+    """Run the model with these values of the unknowns. A forecast that turns impossible is left off."""
+    for ahead in (FORECAST_YEARS, 0):
+        paths = problem.paths(point[None], ahead=ahead, adaptive=True)
+        if np.isfinite(paths).all():
+            end = np.maximum(paths[0, problem.span, 0, : len(problem.scenario.model.compartments)], 0)
+            return Fit(problem, point.copy(), problem.curves(paths)[0, :, 0], end, converged)
+    raise impossible()
+
+
+def impossible() -> SimulationError:
+    message = tr(
+        "with the values tried, the model gives negative or infinite numbers of people. "
+        "Check the population and the bounds, and that the model runs over all the data's years."
+    )
+    return SimulationError(message)
+
+
+def mean_relative_error(modelled: Array, data: Array) -> float:
+    """MMRE. A year with a count of 0 has no relative error, and is passed over."""
+    counted = data > 0
+    return float(np.mean(np.abs(modelled[counted] / data[counted] - 1))) if counted.any() else np.nan
