@@ -62,11 +62,15 @@ class Balance:
 
 
 class Part:
-    """Some of the compartments, with all the others empty. `people` is points × these compartments."""
+    """Some of the compartments, with all the others empty. `people` is points × these compartments.
+
+    `traffic(people, inputs)` gives the inflow and the outflow without their Jacobians.
+    """
 
     def __init__(self, equations: Equations, members: Mask) -> None:
         self.members = members
-        self._evaluate, self.inputs_used = equations.compiled(_balance, tuple(np.flatnonzero(members).tolist()))
+        indices = tuple(np.flatnonzero(members).tolist())
+        self.traffic, self._evaluate, self.inputs_used = equations.compiled(_balance, indices)
 
     def balance(self, people: Array, inputs: Array, shares: Mask | None = None) -> Balance:
         balance = Balance(*self._evaluate(people, inputs))
@@ -75,9 +79,26 @@ class Part:
     def is_scale_free(self, inputs: Array, population: Array) -> Mask:
         """By point: whether a larger population has flows larger in proportion, so that only shares can settle."""
         people = np.maximum(population, 1.0)[:, None] * np.sqrt(np.linspace(0.02, 0.3, self.members.sum()))
-        small, large = self.balance(people / 1024, inputs), self.balance(people * 1024, inputs)
-        gap = np.abs(small.change * 1024**2 - large.change)
-        return np.all(gap <= 1e-12 * (large.inflow + large.outflow), axis=1)
+        small_in, small_out = self.traffic(people / 1024, inputs)
+        large_in, large_out = self.traffic(people * 1024, inputs)
+        gap = np.abs((small_in - small_out) * 1024**2 - (large_in - large_out))
+        return np.all(gap <= 1e-12 * (large_in + large_out), axis=1)
+
+    @np.errstate(all="ignore")
+    def conserved(self, inputs: Array, population: float, shares: bool) -> Array:
+        """Orthonormal rows c for which c · people never changes, found from the change at scattered states."""
+        size = int(self.members.sum())
+        if size == 0:
+            return np.zeros((0, 0))
+        random, count = np.random.default_rng(0), 3 * size + 16
+        people = max(population, 1.0) * 10 ** (random.uniform(-8, 0, (count, 1)) + random.uniform(-2, 0, (count, size)))
+        inflow, outflow = self.traffic(people, np.tile(inputs, (count, 1)))
+        change = inflow - outflow
+        if shares:
+            change -= people * (change.sum(axis=1) / people.sum(axis=1))[:, None]
+        change /= np.maximum((inflow + outflow).max(axis=1, keepdims=True), 1e-300)
+        _, strengths, directions = np.linalg.svd(np.nan_to_num(change, posinf=0, neginf=0), full_matrices=False)
+        return np.array(directions[strengths < 1e-12])
 
     def widened(self, people: Array) -> Array:
         """As points × every compartment."""
@@ -111,6 +132,10 @@ class System:
     def living(self) -> Part:
         return Part(self.equations, ~self.roles.tally)
 
+    @cached_property
+    def everyone(self) -> Part:
+        return Part(self.equations, np.ones_like(self.roles.tally))
+
     def place(self, name: str) -> int:
         """Of a parameter or a control among the inputs."""
         if name not in self.names:
@@ -133,7 +158,7 @@ class System:
         return [name for name, member in zip(self.compartments, chosen, strict=True) if member]
 
 
-def _balance(equations: Equations, members: tuple[int, ...]) -> tuple[Evaluator, Mask]:
+def _balance(equations: Equations, members: tuple[int, ...]) -> tuple[Evaluator, Evaluator, Mask]:
     people, inputs = ca.SX.sym("people", len(members)), input_symbols(equations)
     state = ca.SX.zeros(equations.x.numel())
     for position, member in enumerate(members):
@@ -149,4 +174,5 @@ def _balance(equations: Equations, members: tuple[int, ...]) -> tuple[Evaluator,
     else:
         inflow, outflow = enters @ forward + leaves @ backward, leaves @ forward + enters @ backward
     slopes = [ca.jacobian(side, people) for side in (inflow, outflow)]
-    return Evaluator([people, inputs], [inflow, outflow], slopes), depends_on(inflow + outflow, inputs)
+    given, sides = [people, inputs], [inflow, outflow]
+    return Evaluator(given, sides), Evaluator(given, sides, slopes), depends_on(inflow + outflow, inputs)

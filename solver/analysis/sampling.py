@@ -1,0 +1,125 @@
+"""Global sensitivity: partial rank correlation coefficients (PRCC) over a Latin hypercube (Marino et al. 2008)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.analysis.evaluator import batches
+from solver.analysis.ranges import Span, checked_span
+from solver.analysis.reproduction import described, present_generations, r0_at
+from solver.analysis.sweeps import run_at
+from solver.analysis.system import Levels, System
+from solver.arrays import Array
+from solver.errors import InputError
+from solver.progress import Progress, Steps
+from solver.scenarios.scenario import EFFECTS, Scenario
+from solver.text import suggestion, tr
+
+R0 = "r0"
+FINAL = "final "  # before a compartment's name: its size at the horizon
+SPREAD = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class GlobalSensitivity:
+    """`samples` is runs × `spans`, and `results` the outcome of each; `failed` runs are in neither.
+
+    `prcc`, its 95% `intervals` (parameters × 2) and `p_values` are in the order of `spans`.
+    """
+
+    scenario: Scenario
+    outcome: str
+    spans: dict[str, Span]
+    samples: Array
+    results: Array
+    failed: int
+    prcc: Array
+    intervals: Array
+    p_values: Array
+
+
+def outcomes_of(scenario: Scenario) -> tuple[str, ...]:
+    return (R0, *EFFECTS, "cost", *(FINAL + name for name in scenario.model.compartments))
+
+
+def sampled_spans(scenario: Scenario, use_ranges: bool = True) -> dict[str, Span]:
+    """Each parameter's range or, without one, its value ± `SPREAD`. Those with no room to vary are left out."""
+    spans = {}
+    for name, value in scenario.parameter_values().items():
+        declared = scenario.model.parameters[name].range
+        low, high = sorted((value * (1 - SPREAD), value * (1 + SPREAD)))
+        if declared and use_ranges:
+            low, high = declared
+        elif declared and declared[0] <= value <= declared[1]:
+            low, high = max(low, declared[0]), min(high, declared[1])
+        if low < high:
+            spans[name] = (low, high)
+    return spans
+
+
+def global_sensitivity_steps(
+    scenario: Scenario,
+    outcome: str = R0,
+    spans: Mapping[str, Span] | None = None,
+    runs: int = 500,
+    levels: Levels | None = None,
+    seed: int = 0,
+) -> Steps[GlobalSensitivity]:
+    """`outcome` is one of `outcomes_of(scenario)`. Parameters are uniform over their spans, and independent."""
+    if outcome not in outcomes_of(scenario):
+        advice = suggestion(outcome, outcomes_of(scenario))
+        raise InputError(tr('unknown outcome "{name}". {advice}', name=outcome, advice=advice))
+    spans = {name: checked_span(span) for name, span in (sampled_spans(scenario) if spans is None else spans).items()}
+    if not spans:
+        raise InputError(tr("No parameter has room to vary. Give some a range."))
+    needed = len(spans) + 10
+    if runs < needed:
+        raise InputError(tr("{runs} runs are too few. Use {needed} or more.", runs=runs, needed=needed))
+    yield Progress(tr("Drawing the sample"))
+    from scipy.stats import qmc
+
+    system = System(scenario, levels)
+    samples = qmc.scale(qmc.LatinHypercube(len(spans), rng=seed).random(runs), *np.transpose(list(spans.values())))
+    inputs, _ = system.varied(dict(zip(spans, samples.T, strict=True)))
+    results = np.empty(runs)
+    for batch in batches(runs, len(system.compartments), most=500 if outcome == R0 else 1):
+        yield Progress(tr("Running the sample"), batch.start / runs)
+        results[batch] = (
+            r0_at(system, inputs[batch]) if outcome == R0 else _simulated(system, inputs[batch][0], outcome)
+        )
+    kept = np.isfinite(results)
+    if kept.sum() < needed:
+        reason = described(system, present_generations(system))
+        if outcome == R0 and reason.value is None:
+            raise InputError(reason.meaning)
+        raise InputError(tr("Only {count} of the runs gave a result. Narrow the ranges.", count=int(kept.sum())))
+    samples, results = samples[kept], results[kept]
+    if np.ptp(results) <= 1e-7 * np.abs(results).max():
+        raise InputError(tr("This outcome is the same in every run, so no parameter drives it. Choose another."))
+    failed = runs - len(results)
+    return GlobalSensitivity(scenario, outcome, spans, samples, results, failed, *rank_correlations(samples, results))
+
+
+def rank_correlations(samples: Array, results: Array) -> tuple[Array, Array, Array]:
+    """The PRCC of each column with `results`, its 95% interval by Fisher's transform, and its p-value."""
+    from scipy import stats
+
+    ranks = stats.rankdata(np.column_stack([samples, results]), axis=0)
+    # The ridge keeps an outcome that follows one parameter exactly from making the matrix singular.
+    precision = np.linalg.inv(np.corrcoef(ranks.T) + 1e-10 * np.eye(ranks.shape[1]))
+    prcc = -precision[-1, :-1] / np.sqrt(precision[-1, -1] * np.diag(precision)[:-1])
+    prcc = np.clip(prcc, -1 + 1e-12, 1 - 1e-12)
+    freedom = len(results) - samples.shape[1] - 1
+    intervals = np.tanh(np.arctanh(prcc)[:, None] + stats.norm.ppf([0.025, 0.975]) / np.sqrt(freedom - 1))
+    return prcc, intervals, 2 * stats.t.sf(np.abs(prcc) * np.sqrt(freedom / (1 - prcc**2)), freedom)
+
+
+def _simulated(system: System, inputs: Array, outcome: str) -> float:
+    try:
+        trajectory, outcomes = run_at(system, inputs)
+    except InputError:
+        return np.nan
+    return float(
+        trajectory[outcome.removeprefix(FINAL)][-1] if outcome.startswith(FINAL) else getattr(outcomes, outcome)
+    )

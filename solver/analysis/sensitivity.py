@@ -1,0 +1,122 @@
+"""Normalised sensitivity indices of R0, (∂R0/∂p) p / R0, from exact derivatives."""
+
+from dataclasses import dataclass
+
+import casadi as ca
+import numpy as np
+from scipy.linalg import eig
+
+from solver.analysis.evaluator import Evaluator, Mask
+from solver.analysis.next_generation import Generations, infection_structure, split_change
+from solver.analysis.roles import reach
+from solver.analysis.system import System, input_symbols
+from solver.arrays import Array
+from solver.models.equations import Equations
+from solver.text import listed, tr
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """`indices` has every parameter, in the model's order, or none if R0 is 0 or absent. None: no derivative."""
+
+    indices: dict[str, float | None]
+    notes: tuple[str, ...] = ()
+
+
+@np.errstate(all="ignore")
+def sensitivity_indices(system: System, found: Generations) -> Sensitivity:
+    r0 = float(found.r0[0])
+    if np.isnan(r0):
+        return Sensitivity({})
+    if r0 == 0:
+        return Sensitivity({}, (tr("R0 is 0, so it has no relative change and no sensitivity indices."),))
+    evaluate = system.equations.compiled(_slopes, *infection_structure(system))
+    members, count = system.healthy.members, len(system.model.parameters)
+    shift, drift, free = _state_response(system, found)
+    values, candidates = system.inputs[:count], []
+    matrix = found.infections[0] @ found.durations[0]
+    for left, right in _leading_vectors(matrix, r0):
+        given = (found.state[0], system.inputs, left, left @ matrix, found.durations[0] @ right)
+        by_state, by_input = (slopes[0] for slopes in evaluate(*(row[None] for row in given)))
+        by_state = by_state[members]
+        indices = (by_input[:count] + by_state @ shift) * values / r0
+        # A parameter that upsets a balance of births and deaths leaves no equilibrium to follow.
+        moves_r0 = np.abs(by_state @ free) * found.state[0].sum() > 1e-8 * r0
+        indices[(drift & moves_r0[:, None]).any(axis=0)] = np.nan
+        candidates.append(np.where(values == 0, 0.0, indices))
+    agreed = np.ptp(candidates, axis=0) < 1e-7
+    names = list(system.model.parameters)
+    result = {
+        name: (float(index) if abs(index) > 1e-12 else 0.0) if defined else None
+        for name, index, defined in zip(names, candidates[0], agreed, strict=True)
+    }
+    if agreed.all():
+        return Sensitivity(result)
+    undefined = listed(name for name in names if result[name] is None)
+    if len(candidates) > 1:
+        note = tr(
+            "Several strains or groups share the largest R0. Raising and lowering {names} then act differently, "
+            "so there is no index.",
+            names=undefined,
+        )
+    else:
+        note = tr(
+            "R0 has no derivative for {names}: the least change leaves no disease-free equilibrium, "
+            "or a rate has no slope there.",
+            names=undefined,
+        )
+    return Sensitivity(result, (note,))
+
+
+def _leading_vectors(matrix: Array, r0: float) -> list[tuple[Array, Array]]:
+    """Left and right eigenvectors, with product 1, of each irreducible block that attains R0.
+
+    The leading eigenvalue of such a block is simple, even where that of the whole matrix is repeated.
+    """
+    paths = reach(np.abs(matrix) > 1e-15 * r0)
+    pairs = []
+    for block in np.unique(paths & paths.T, axis=0):
+        values, lefts, rights = eig(matrix[np.ix_(block, block)], left=True)
+        leading = int(values.real.argmax())
+        if values[leading].real >= r0 * (1 - 1e-7):
+            left, right = np.zeros((2, len(matrix)))
+            left[block], right[block] = lefts[:, leading].real, rights[:, leading].real
+            pairs.append((left / (left @ right), right))
+    return pairs or [(np.full(len(matrix), np.nan),) * 2]
+
+
+def _state_response(system: System, found: Generations) -> tuple[Array, Mask, Array]:
+    """The disease-free state's derivatives by parameter, with conserved totals held; whether each parameter sets
+    the state drifting along each line of equilibria; and those lines (compartments × lines)."""
+    part, count = system.healthy, len(system.model.parameters)
+    people, inputs = found.state[:, part.members], system.inputs[None]
+    size = people.shape[1]
+    if size == 0:
+        return np.zeros((0, count)), np.zeros((0, count), dtype=bool), np.zeros((0, 0))
+    balance = part.balance(people, inputs)
+    jacobian = np.nan_to_num(balance.jacobian[0]) - found.growth[0] * np.eye(size)
+    pushes = system.equations.compiled(_pushes)(found.state, inputs)[0][0, part.members]
+    left, strengths, right = np.linalg.svd(jacobian)
+    null = strengths < 1e-12 * max(strengths[0], 1.0)
+    laws, lines = left[:, null].T, right[null].T
+    bordered = np.block([[jacobian, lines], [laws, np.zeros((len(laws),) * 2)]])
+    response = -np.linalg.pinv(bordered) @ np.vstack([pushes, np.zeros((len(laws), count))])
+    drift = np.abs(response[size:] * system.inputs[:count]) > 1e-10 * people.sum()
+    return response[:size], drift, lines
+
+
+def _pushes(equations: Equations) -> Evaluator:
+    return Evaluator([equations.x, input_symbols(equations)], [], [ca.jacobian(equations.rhs, equations.p)])
+
+
+def _slopes(equations: Equations, infected: tuple[int, ...], flows: tuple[int, ...]) -> Evaluator:
+    """The gradient of (a F − b V) c in the state and in the inputs.
+
+    With K = F V⁻¹ and its eigenvectors, a = left, b = left K and c = V⁻¹ right make it the gradient of R0.
+    """
+    new, leaving = split_change(equations, infected, flows)
+    a, b, c = (ca.SX.sym(name, len(infected)) for name in "abc")
+    people, inputs = equations.x[list(infected)], input_symbols(equations)
+    form = ca.jtimes(ca.dot(a, new) - ca.dot(b, leaving), people, c)
+    gradients = [ca.gradient(form, symbols) for symbols in (equations.x, inputs)]
+    return Evaluator([equations.x, inputs, a, b, c], gradients)
