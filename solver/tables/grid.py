@@ -5,15 +5,13 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from solver.progress import Progress, Steps
-from solver.text import tr
-
 # Ends a fraction that a workbook holds as a number, so that its point is never taken for a thousands mark.
 EXACT = "\u2060"
 BATCH = 2_000  # rows between two chances to cancel
 
 _BETWEEN = "\x1f"
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff\u00ad\x00\x1a]")
+_UNSEEN = re.compile("[\u200b\u200e\u200f\u202a-\u202e\ufeff]")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _PUNCTUATION = str.maketrans("‐‑‒–—−‘’“”", "------''\"\"")
 
@@ -50,7 +48,9 @@ class Grid:
         packed = _BETWEEN.join(cells)
         if packed.count(_BETWEEN) >= len(cells):
             packed = _BETWEEN.join(cell.replace(_BETWEEN, " ") for cell in cells)
-        if packed.strip():  # Python counts the joining character as white space
+        if not packed.isascii():
+            packed = _UNSEEN.sub("", packed)
+        if packed.strip("\x00\x1a").strip():  # Python counts the joining character as white space
             self._rows.append(packed)
             self.lines.append(line)
 
@@ -60,19 +60,23 @@ class Grid:
     def width(self, index: int) -> int:
         return self._rows[index].count(_BETWEEN) + 1
 
+    def is_alone(self, index: int) -> bool:
+        """Whether just one of the row's cells is filled."""
+        return _BETWEEN not in self._rows[index].strip()
+
+    def first_cell(self, index: int) -> str:
+        return self._rows[index].lstrip().partition(_BETWEEN)[0].strip()
+
     def cell(self, index: int, column: int) -> str:
         cells = self._rows[index].split(_BETWEEN, column + 1)
         return cells[column].strip() if column < len(cells) else ""
 
-    def columns(self, wanted: Iterable[int], rows: Sequence[int]) -> Steps[dict[int, list[str]]]:
-        """The cells of some columns in some rows. Equal texts share one string."""
-        found: dict[int, list[str]] = {column: [] for column in wanted}
-        reach = max(found, default=-1) + 1
-        shared: dict[str, str] = {}
-        for start in range(0, len(rows) if found else 0, BATCH):
-            yield Progress(tr("Collecting the columns"), start / len(rows))
-            batch = [self._rows[index].split(_BETWEEN, reach) for index in rows[start : start + BATCH]]
-            for column, texts in found.items():
-                cells = [row[column].strip() if column < len(row) else "" for row in batch]
-                texts += map(shared.setdefault, cells, cells)
-        return found
+    def packed(self, index: int) -> str:
+        """Equal for rows whose cells are equal."""
+        return self._rows[index].rstrip()
+
+    def columns(self, wanted: Sequence[int], rows: Iterable[int]) -> list[list[str]]:
+        """The cells of some columns in some rows."""
+        reach = max(wanted, default=0) + 1
+        split = [self._rows[index].split(_BETWEEN, reach) for index in rows]
+        return [[row[column].strip() if column < len(row) else "" for row in split] for column in wanted]

@@ -13,8 +13,8 @@ from solver.tables.questions import AmbiguityError, Choice
 from solver.text import tr
 
 _MISSING = re.compile(
-    r"[-.…:?_/]*|n\.?[ /]?[ad]\.?|s[/.][di]\.?|#n/[ad]|#nv|<na>|\\n|nan|null|none|nil|missing|unknown|no data|not available"
-    r"|not applicable|not reported|nr|unreliable|tidak ada( data)?|tidak tersedia|t\.?a\.?d\.?|kosong"
+    r"[-.…:?_/]*|n\.?[ /]?[ad]\.?|s[/.][di]\.?|#n/[ad]|#nv|<na>|\\n|nan|null|none|nil|missing|unknown"
+    r"|no data|not available|not applicable|not reported|nr|unreliable|tidak ada( data)?|tidak tersedia|t\.?a\.?d\.?|kosong"
     r"|sem (dados?|informacao)|sin (datos?|informacion)|(non|no|nao) disponi[bv]\w+"
 )
 _WITHHELD = re.compile(r"(<=?|≤) ?\d+|[*x]+|\(x\)|s|c|suppressed|censored|confidential|masked")
@@ -86,7 +86,8 @@ def reading(text: str) -> Reading | None:
     shape = _SHAPE.fullmatch(text)
     if not shape:
         return None
-    point, comma = (_value(*shape.groups(""), mark) for mark in ".,")
+    sign, digits, exponent = shape.groups("")
+    point, comma = (_value(sign, digits, exponent, mark) for mark in ".,")
     if point is None and comma is None:
         return None
     return Reading(point, point if exact else comma, bool(footnotes), percent)
@@ -177,8 +178,10 @@ def _likely_mark(
     usual = next(iter(elsewhere)) if len(elsewhere) == 1 else {",": ".", ";": ","}.get(separator)
     if not counts:
         return usual
-    # Fractions of people, or groups in only some of the large numbers, are too odd to assume.
-    return as_thousands if usual != as_decimal and not (column.large_whole and usual is None) and usual else None
+    # People come whole, unless the file's other habits speak against it.
+    if usual is None and not column.large_whole:
+        return as_thousands
+    return as_thousands if usual == as_thousands else None
 
 
 def number_in(text: str, mark: str, line: int) -> float:

@@ -1,24 +1,51 @@
 """From a case file to a yearly series."""
 
+from dataclasses import dataclass, field
+
+from solver.errors import InputError, located
 from solver.files.disk import PathLike
-from solver.progress import Progress, Steps, finish
-from solver.tables.named import read_named_table
-from solver.tables.series import Selection, Series
+from solver.progress import Steps, finish
+from solver.tables.choosing import chosen_layout, guessed_measure, measures_named
+from solver.tables.extracting import series_from
+from solver.tables.layout import Layout, Measure
+from solver.tables.opening import Sheets, open_steps
+from solver.tables.rows import Rows, rows_of
+from solver.tables.series import Remarks, Selection, Series
+from solver.text import tr
+
+
+@dataclass
+class Findings:
+    """What has been worked out so far. It outlasts an error, so that a window can show the table beside it."""
+
+    layout: Layout | None = None
+    rows: Rows | None = None
+    measures: list[Measure] = field(default_factory=list)
 
 
 def read_series(path: PathLike, selection: Selection | None = None) -> Series:
+    """Raises `InputError`, which is an `AmbiguityError` where a choice would settle it."""
     return finish(read_series_steps(path, selection))
 
 
 def read_series_steps(path: PathLike, selection: Selection | None = None) -> Steps[Series]:
     selection = selection or Selection()
-    value = selection.value or "cases"
-    yield Progress("")
-    table = read_named_table(path, ["year", value, *dict(selection.where)])
-    first, last = selection.years or (0, 9999)
-    totals: dict[int, float] = {}
-    for row in table.rows:
-        year, text = int(row[table.columns["year"]]), row[table.columns[value]]
-        if text and first <= year <= last and all(row[table.columns[c]] == t for c, t in selection.where):
-            totals[year] = totals.get(year, 0) + float(text)
-    return Series(tuple(sorted(totals)), tuple(totals[year] for year in sorted(totals)), value, value)
+    sheets = yield from open_steps(path, selection.encoding)
+    with located(path):
+        return (yield from series_steps(sheets, selection, Findings()))
+
+
+def series_steps(sheets: Sheets, selection: Selection, findings: Findings) -> Steps[Series]:
+    remarks = Remarks()
+    layout = findings.layout = yield from chosen_layout(sheets, selection, remarks)
+    with located(tr('sheet "{name}"', name=layout.grid.sheet) if layout.grid in sheets and len(sheets) > 1 else ""):
+        if layout.question:
+            raise layout.question
+        rows = findings.rows = yield from rows_of(layout, selection, remarks)
+        if not len(rows.indices):
+            raise InputError(tr("the table has a header but no rows. Check that it is complete."))
+        if selection.value is None:
+            findings.measures = [guessed_measure(layout, selection, remarks)]
+        else:
+            findings.measures = measures_named(layout, selection.value)
+        return (yield from series_from(layout, rows, findings.measures, selection, remarks))

@@ -1,6 +1,6 @@
 """What is asked of a case file, and the yearly series that comes out of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -13,9 +13,10 @@ class Selection:
     years: tuple[int, int] | None = None  # first and last, both included
     year_column: str | None = None
     decimal: str | None = None  # "." or ","
-    date_order: str | None = None  # "dmy" or "mdy"
+    date_order: str | None = None  # "dmy", "mdy" or "ymd"
     encoding: str | None = None
     population: str | None = None  # a number of people or a column's name: turns rates per 100,000 into counts
+    drop_duplicates: bool = False  # count identical rows once
 
 
 @dataclass(frozen=True)
@@ -30,3 +31,13 @@ class Series:
     warnings: tuple[str, ...] = ()  # why the values may not be whole years' counts
     incomplete_years: tuple[int, ...] = ()  # some months, places or cells are missing from these
     looks_like_rates: bool = False
+    has_duplicates: bool = False  # identical rows were added up
+
+
+@dataclass
+class Remarks:
+    """What the steps of reading have to say, on its way into a `Series`."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    incomplete: set[int] = field(default_factory=set)

@@ -31,7 +31,8 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
     add("--years", metavar="FIRST-LAST", help="keep only these years, such as 2002-2017")
     add("--year-column", metavar="COLUMN", help="the column with the years or dates")
     add("--decimal", metavar="MARK", choices=[".", ","], help='the decimal mark, "." or ","')
-    add("--date-order", choices=["dmy", "mdy"], help="whether 01/02/2024 has the day or the month first")
+    add("--date-order", choices=["dmy", "mdy", "ymd"], help="the order of day, month and year in 01/02/03")
+    add("--drop-duplicates", action="store_true", help="count identical rows once")
     add("--encoding", metavar="NAME", help="a text file's encoding, such as cp1251")
     add(
         "--per-100k-of",
@@ -51,6 +52,7 @@ def selection_from(arguments: argparse.Namespace) -> Selection:
         date_order=arguments.date_order,
         encoding=arguments.encoding,
         population=arguments.per_100k_of,
+        drop_duplicates=arguments.drop_duplicates,
     )
 
 
@@ -63,6 +65,8 @@ def read_reported(path: str, selection: Selection) -> Series:
         warn(tr("Warning: {text}", text=warning))
     if series.looks_like_rates:
         warn(tr("To turn rates per 100,000 into counts, give the population with --per-100k-of."))
+    if series.has_duplicates:
+        warn(tr("To count identical rows once, add --drop-duplicates."))
     return series
 
 

@@ -1,0 +1,232 @@
+"""Adding up periods and rows into years, counting nothing twice."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.progress import Progress, Steps
+from solver.tables import words
+from solver.tables.groups import Groups, present
+from solver.tables.layout import Column
+from solver.tables.periods import spans
+from solver.tables.rows import Coded, Integers, combined
+from solver.tables.series import Remarks
+from solver.tables.totals import Flags, agree, half_share, stated_totals, unnamed_totals
+from solver.tables.values import Values
+from solver.text import listed, rounded, tr
+
+_NOTICEABLE = 0.02  # the share of a year's count that absent rows must usually have, to make it incomplete
+
+
+@dataclass
+class Yearly:
+    """Matrices with a row for each group and a column for each of `years`."""
+
+    years: Integers
+    amounts: Array
+    short: Flags  # some of the year's months or quarters are missing
+    withheld: Flags
+    terms: Integers  # how many cells went into each amount
+    repeated: Flags  # for each group: it has several rows for one period
+    per_year: int  # the finest period that was added up
+
+
+def by_year(values: Values, groups: Groups, remarks: Remarks) -> Steps[Yearly]:
+    """Where a year is given whole and in parts, or by quarter and by month, one of them is used."""
+    filled = ~np.isnan(values.numbers)
+    known = filled | values.withheld
+    year_of, size_of, part_of, day_of = (values.field(name) for name in ("year", "per_year", "part", "day"))
+    years = np.unique(year_of[known])
+    shape = (len(groups.names), len(years))
+    yearly = Yearly(
+        years,
+        np.full(shape, np.nan),
+        np.zeros(shape, bool),
+        np.zeros(shape, bool),
+        np.zeros(shape, np.int64),
+        np.zeros(shape[0], bool),
+        1,
+    )
+    group_of = np.broadcast_to(groups.of_row[:, None], filled.shape)
+    yearly.withheld[group_of[values.withheld], np.searchsorted(years, year_of[values.withheld])] = True
+    disputed = np.zeros(len(years), bool)
+    for size in np.unique(size_of[filled]).tolist():
+        yield Progress(tr("Adding up"))
+        mine = filled & (size_of == size)
+        cells = group_of[mine] * len(years) + np.searchsorted(years, year_of[mine])
+        sums = np.bincount(cells, values.numbers[mine], shape[0] * shape[1]).reshape(shape).astype(float)
+        terms = np.bincount(cells, minlength=sums.size).reshape(shape)
+        moments, times = np.unique((cells * 64 + part_of[mine]) * 32 + day_of[mine], return_counts=True)
+        yearly.repeated[moments[times > 1] // (64 * 32 * len(years))] = True
+        parts = np.unique(moments // 32)
+        counts = np.bincount(parts[parts % 64 > 0] // 64, minlength=sums.size).reshape(shape)
+        short = (counts < size) & (size > 1)
+        both = (terms > 0) & ~np.isnan(yearly.amounts)
+        disputed |= (both & ~agree(sums, yearly.amounts) & ~yearly.short & (~short | (sums > yearly.amounts))).any(
+            axis=0
+        )
+        if both.any():
+            remarks.notes.append(tr("The table has totals beside their months or quarters. Each was counted once."))
+        better = (terms > 0) & ~(sums <= yearly.amounts + 1e-6)
+        for target, source in ((yearly.amounts, sums), (yearly.short, short), (yearly.terms, terms)):
+            np.copyto(target, source, where=better)
+        if better.any() and size > 1:
+            yearly.per_year = size
+            remarks.notes.append(
+                tr("{periods} were added up into years.", periods=_name(size, bool(day_of[mine].any())))
+            )
+    if disputed.any():
+        remarks.warnings.append(
+            tr(
+                "In {years}, a total differs from the sum of its months or quarters. The larger was used.",
+                years=spans(years[disputed].tolist()),
+            )
+        )
+    if day_of[filled].any():  # days or weeks that stop early in December
+        last = int(((year_of * 100 + part_of) * 100 + day_of)[filled].max())
+        dense = len(np.unique((part_of * 100 + day_of)[filled & (year_of == last // 10_000)])) > 40
+        yearly.short[:, years == last // 10_000] |= dense and last % 10_000 < 1222
+    return yearly
+
+
+def _name(per_year: int, dates: bool) -> str:
+    names = {2: tr("Half-years"), 4: tr("Quarters"), 12: tr("Dates") if dates else tr("Months"), 52: tr("Weeks")}
+    return names.get(per_year, tr("Parts of years"))
+
+
+def without_totals(
+    yearly: Yearly, groups: Groups, chosen: list[Column], remarks: Remarks
+) -> tuple[Array, Flags, Flags]:
+    """The amounts to add up, the groups that are parts, and the cells whose gaps a total makes good."""
+    matrix, totals = yearly.amounts.copy(), groups.totals.copy()
+    if totals.all():  # "Total new", "Total relapsed": only a plain "Total" is the sum of the others
+        totals = np.array([words.TOTAL.make_up(name) for name in groups.names]) & (groups.patterns == 0).all(axis=1)
+    parts = ~totals
+    leaves = np.nansum(matrix[parts], axis=0)
+    confirmed = any(agree(np.nan_to_num(matrix[group]), leaves).all() for group in np.flatnonzero(totals)[-200:])
+    if not confirmed and parts.sum() > 1:
+        hidden = _hidden_totals(matrix, groups, parts, chosen, remarks)
+        parts &= ~hidden
+        alone = np.isnan(matrix[parts]).all(axis=0)  # years for which only the total is given
+        matrix[np.ix_(hidden, ~alone)] = np.nan
+    if not totals.any():
+        return matrix, parts, np.zeros(matrix.shape, bool)
+    stated = stated_totals(matrix, groups.patterns, totals, groups.names, yearly.repeated)
+    if stated.impossible is not None:
+        name = groups.names[stated.impossible]
+        column = next(column for column, cells in groups.labels.items() if cells.at(stated.impossible) == name)
+        raise groups.question(
+            tr('The row "{name}" is not the total of the others. Which rows are wanted?', name=name), column
+        )
+    names = listed(dict.fromkeys(groups.names[group] for group in np.flatnonzero(totals)), 4)
+    remarks.notes.append(tr("The totals in the table ({names}) were not added to their parts.", names=names))
+    if stated.partless and parts.any():
+        names = listed((groups.names[group] for group in stated.partless), 4)
+        remarks.warnings.append(tr("No parts of {names} were found, so it was added like any other row.", names=names))
+    if stated.disputed.any():
+        at = int(stated.disputed.argmax())
+        remarks.warnings.append(
+            tr(
+                "In {years}, the total is not the sum of its rows ({total} and {parts} in {year}). The total was used.",
+                years=spans(yearly.years[stated.disputed].tolist()),
+                total=rounded(np.nansum(stated.amounts[:, at])),
+                parts=rounded(np.nansum(matrix[parts, at])),
+                year=yearly.years[at],
+            )
+        )
+    return stated.amounts, parts, stated.covered
+
+
+def _hidden_totals(matrix: Array, groups: Groups, parts: Flags, chosen: list[Column], remarks: Remarks) -> Flags:
+    """Totals that bear a region's name: sought among the values of each label, and then among the groups."""
+    hidden = np.zeros(len(matrix), bool)
+    views: list[tuple[Column | None, Coded]] = list(groups.labels.items())
+    if len(views) > 1:
+        views.append((None, Coded(groups.names, np.arange(len(matrix)))))
+    for column, cells in views:
+        left = np.flatnonzero(parts & ~hidden)
+        numbers, firsts = combined([cells.codes[left]], len(left))
+        sums = np.zeros((len(firsts), matrix.shape[1]))
+        np.add.at(sums, numbers, np.nan_to_num(matrix[left]))
+        names = [cells.at(left[first]) or tr("(empty)") for first in firsts]
+        found = unnamed_totals(sums)
+        named = listed((names[at] for at in np.flatnonzero(found)), 5)
+        if found.any() and (column in chosen or (column is None and set(chosen) & set(groups.labels))):
+            remarks.warnings.append(
+                tr("{names} equals the sum of other chosen rows, so cases may be counted twice.", names=named)
+            )
+        elif found.any():
+            hidden[left[found[numbers]]] = True
+            remarks.warnings.append(
+                tr(
+                    "{names} equals the sum of other rows. It was taken for their total, and not added again.",
+                    names=named,
+                )
+            )
+        elif column and column not in chosen:
+            unlabelled = sums[cells.codes[left[firsts]] == 0].sum()
+            if unlabelled > 0.3 * sums.sum() and len(firsts) > 2 and not words.REMARK.within(column.name):
+                question = tr(
+                    'Many cases are in rows without a "{name}", which may be totals. Which rows are wanted?',
+                    name=column.name,
+                )
+                raise groups.question(question, column)
+            if not groups.totals.any() and (top := half_share(sums)) is not None:
+                remarks.warnings.append(
+                    tr(
+                        '"{name}" is about as large as all other rows together. If it is their total, choose it alone.',
+                        name=names[top],
+                    )
+                )
+    return hidden
+
+
+def report_rows(yearly: Yearly, groups: Groups, parts: Flags, covered: Flags, remarks: Remarks) -> None:
+    """Say what was added up, and in which years something is absent."""
+    amounts, years = yearly.amounts, yearly.years
+    for column, cells in groups.labels.items():
+        names = present(Coded(cells.texts, cells.codes[parts & ~np.isnan(amounts).all(axis=1)]))
+        if len(names) > 1:
+            remarks.notes.append(
+                tr(
+                    'The rows of {count:,} values of "{name}" were added up: {names}.',
+                    count=len(names),
+                    name=column.name,
+                    names=listed(names, 3),
+                )
+            )
+    counted = parts[:, None] & ~covered
+    has_value = ~np.isnan(amounts).all(axis=0)
+    if (short := (yearly.short & (counted | groups.totals[:, None] & covered) & ~np.isnan(amounts)).any(axis=0)).any():
+        remarks.incomplete |= set(years[short].tolist())
+        remarks.warnings.append(
+            tr(
+                "Incomplete year: {years}. Some of its {periods} are missing, so the count is too low.",
+                years=spans(years[short].tolist()),
+                periods=_name(yearly.per_year, False).lower(),
+            )
+        )
+    if (withheld := (yearly.withheld & counted).any(axis=0)).any():
+        remarks.incomplete |= set(years[withheld & has_value].tolist())
+        remarks.warnings.append(
+            tr(
+                "Small counts are suppressed in {years}. They were left out, not guessed.",
+                years=spans(years[withheld].tolist()),
+            )
+        )
+    absent = np.isnan(amounts) & counted & ~yearly.withheld & has_value & ~np.isnan(amounts).all(axis=1)[:, None]
+    usual = np.nansum(amounts, axis=1) / np.maximum(1, (~np.isnan(amounts)).sum(axis=1))
+    lacking: Flags = (usual @ absent > _NOTICEABLE * np.nansum(amounts[parts], axis=0)) & ~np.isnan(amounts[parts]).all(
+        axis=0
+    )
+    if lacking.any():
+        remarks.incomplete |= set(years[lacking].tolist())
+        names = [groups.names[group] or tr("(empty)") for group in np.flatnonzero(absent[:, lacking].any(axis=1))[:4]]
+        remarks.warnings.append(
+            tr(
+                "Incomplete year: {years}. Rows that other years have are missing: {names}.",
+                years=spans(years[lacking].tolist()),
+                names=listed(names, 3),
+            )
+        )

@@ -1,0 +1,269 @@
+"""Years, quarters, months, weeks and dates, as people and reporting systems write them."""
+
+import datetime
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+from solver.tables import words
+from solver.tables.grid import fold
+from solver.tables.questions import AmbiguityError, Choice
+from solver.text import tr
+
+FIRST_YEAR, LAST_YEAR = 1850, 2100
+
+
+class Period(NamedTuple):
+    """Part number `part` of the `per_year` parts of a year. Whatever is not known is 0."""
+
+    year: int = 0
+    per_year: int = 1  # 0: several years together
+    part: int = 0
+    day: int = 0
+    fiscal: bool = False  # runs into the next calendar year
+    rest: str = ""  # the other words in the cell
+
+    def joined(self, other: "Period") -> "Period":
+        """This period's year, or else the other's, with the finer part of the two."""
+        finer = other if other.per_year > self.per_year > 0 or not other.per_year else self
+        rest = f"{self.rest} {other.rest}".strip()
+        return finer._replace(year=self.year or other.year, fiscal=self.fiscal or other.fiscal, rest=rest)
+
+
+SEVERAL_YEARS = Period(per_year=0)
+
+_MONTH_NAMES = (
+    "january januari janeiro enero janvier jan ene janv",
+    "february februari pebruari fevereiro febrero fevrier feb peb fev fevr febr",
+    "march maret marco marzo mars mar mrt",
+    "april abril avril apr abr avr",
+    "may mei maio mayo mai",
+    "june juni junho junio juin jun",
+    "july juli julho julio juillet jul juil",
+    "august agustus agosto aout aug agu agt ags agst agus ago aou",
+    "september setembro septiembre setiembre septembre sep sept set",
+    "october oktober outubro octubre octobre oct okt out",
+    "november nopember novembro noviembre novembre nov nop",
+    "december desember dezembro diciembre decembre dec des dez dic",
+)
+_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+_ALSO_WORDS = {"out", "set", "ago", "des"}
+_ORDINALS = {
+    name: number
+    for number, names in enumerate(
+        (
+            "i first pertama primeiro primer premier",
+            "ii second kedua segundo deuxieme",
+            "iii third ketiga terceiro tercer troisieme",
+            "iv fourth keempat quarto cuarto quatrieme",
+        ),
+        1,
+    )
+    for name in names.split()
+}
+_INITIALS = {"t": 4, "k": 4, "s": 2, "h": 2, "w": 52, "se": 52, "m": 12}
+_FILLERS = words.Words(
+    "years?|yr|fy|cy|tahun|thn|th|ta|ano|annee|de|del|do|of|in|en|em|to|a|x|y|ke|st|nd|rd|o|er|e|eme"
+)
+_YEAR = r"(1[89]\d\d|2[01]\d\d)"
+_TIME = r"(?:[t ,]+\d\d?[:.]\d\d.*)?"
+_ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}
+_THREE_FIELDS = re.compile(rf"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d{{4}}|\d\d){_TIME}")
+_SHORT_FISCAL = re.compile(rf"{_YEAR} ?[-/] ?(\d\d)\W*")
+
+
+@lru_cache(maxsize=16384)
+def period_in(text: str) -> Period | None:
+    """The period that a cell names, judged by that cell alone."""
+    folded = fold(re.sub(r"[¹²³⁰⁴-⁹]", "", text)).strip("'=\"")
+    if not folded or len(folded) > 120:
+        return None
+    if found := re.fullmatch(rf"{_YEAR}(?:[.,]0+)?", folded):
+        return _valid(Period(int(found[1])))
+    if found := re.fullmatch(rf"{_YEAR}[-/.](\d\d?)[-/.](\d\d?){_TIME}|{_YEAR}(\d\d)(\d\d)", folded):
+        return _date(*(int(field) for field in found.groups() if field))
+    if found := _THREE_FIELDS.fullmatch(folded):
+        return _ordered(found, "dmy") or _ordered(found, "mdy") or _ordered(found, "ymd")
+    if found := re.fullmatch(rf"{_YEAR}(?:[-/_ ](\d\d?)|\.?(\d\d))", folded):
+        month = _valid(Period(int(found[1]), 12, int(found[2] or found[3])))
+        return month or (_fiscal(folded) if found[2] else None)
+    if found := re.fullmatch(rf"(\d\d?)[-/.]{_YEAR}", folded):
+        return _valid(Period(int(found[2]), 12, int(found[1])))
+    if re.fullmatch(r"[-+]?[\d.,' ]+", folded):
+        return None
+    return _in_words(re.sub(rf"{_TIME}$|[¹²³⁰⁴-⁹]", "", text))
+
+
+def _valid(period: Period) -> Period | None:
+    fits = period.per_year == 1 or 1 <= period.part <= period.per_year + (period.per_year == 52)
+    return period if fits and (not period.year or FIRST_YEAR <= period.year <= LAST_YEAR) else None
+
+
+def _century(year: int) -> int:
+    return year if year > 99 else year + (2000 if year < 60 else 1900)
+
+
+def _date(year: int, month: int, day: int) -> Period | None:
+    return _valid(Period(year, 12, month, day)) if 1 <= day <= 31 else None
+
+
+def _ordered(fields: re.Match[str], order: str) -> Period | None:
+    year, month, day = (int(fields[at + 1]) for at in _ORDERS[order])
+    return _date(_century(year), month, day)
+
+
+def _fiscal(folded: str) -> Period | None:
+    found = _SHORT_FISCAL.fullmatch(folded)
+    if found and int(found[2]) == (int(found[1]) + 1) % 100:
+        return Period(int(found[1]), fiscal=True)
+    return SEVERAL_YEARS if found and int(found[2]) > max(12, int(found[1]) % 100) else None
+
+
+def _in_words(text: str) -> Period | None:
+    written = re.findall(r"[^\W\d_]+[\u0300-\u036f]*[^\W\d_]*|\d+|[%+]", text)
+    tokens = [fold(token) for token in written]
+    years = [at for at, token in enumerate(tokens) if re.fullmatch(_YEAR, token)]
+    months = [at for at, token in enumerate(tokens) if token in _MONTHS]
+    used = {*years, *months} | {at for at, token in enumerate(tokens) if _FILLERS.make_up(token)}
+    if any(token.isalpha() and at not in used for at, token in enumerate(tokens)):
+        months = [at for at in months if tokens[at] not in _ALSO_WORDS]
+    named = sorted({int(tokens[at]) for at in years})
+    period = Period(named[0] if named else 0, fiscal="fy" in tokens)
+    if len(named) > 1:
+        if named[-1] - named[0] > 1:
+            return SEVERAL_YEARS
+        period = period._replace(fiscal=True)
+    elif short := _SHORT_FISCAL.search(fold(text)):
+        if not months and (span := _fiscal(short[0])):
+            period = span
+            used.add(years[0] + 1)
+    if numbered := _numbered_part(tokens, set(years)):
+        period = period._replace(per_year=numbered[0], part=numbered[1])
+        used |= numbered[2]
+    elif months and len(named) < 2:
+        first, last = _MONTHS[tokens[months[0]]], _MONTHS[tokens[months[-1]]]
+        length = (last - first) % 12 + 1
+        if length == 12 or re.fullmatch(r"\d{4}(april|july|oct|nov)", fold(text)) and text[4].isupper():
+            period = period._replace(fiscal=first != 1)  # the second is how DHIS2 names a financial year
+        elif length <= 3 or length == 6:
+            period = period._replace(per_year=12 // length, part=(first - 1) // length + 1)
+        else:
+            used -= set(months)
+        used |= {at for at, token in enumerate(tokens) if words.PARTS_OF_A_YEAR[12].make_up(token)}
+    small = [at for at, token in enumerate(tokens) if at not in used and token.isdecimal() and len(token) <= 2]
+    if small and not period.year and len(tokens[small[-1]]) == 2 and (period.part or period.fiscal):
+        at = small.pop(0 if period.fiscal else -1)
+        period = period._replace(year=_century(int(tokens[at])))
+        used |= {at, *small} if period.fiscal else {at}
+    if small and months and period.per_year == 12 and int(tokens[small[0]]) <= 31:
+        period = period._replace(day=int(tokens[small[0]]))
+        used.add(small[0])
+    if not period.year and not period.part:
+        return period if not period.per_year else None
+    return _valid(period._replace(rest=" ".join(token for at, token in enumerate(written) if at not in used)))
+
+
+def _numbered_part(tokens: list[str], years: set[int]) -> tuple[int, int, set[int]] | None:
+    """As in `Q1`, `Triwulan II` and `3º trimestre`: the parts in a year, the part, and the tokens that say so."""
+    for at, token in enumerate(tokens):
+        per_year = next((count for count, names in words.PARTS_OF_A_YEAR.items() if names.make_up(token)), 0)
+        if not per_year and sum(each.isalpha() and each not in _ORDINALS for each in tokens) == 1:
+            per_year = _INITIALS.get(token, 0)
+        before = at - 2 if at > 1 and _FILLERS.make_up(tokens[at - 1]) else at - 1
+        after = at + 2 if tokens[at + 1 : at + 2] == ["ke"] else at + 1
+        for beside in (after, before) if per_year else ():
+            if 0 <= beside < len(tokens) and beside not in years:
+                number = _ORDINALS.get(tokens[beside]) or (tokens[beside].isdecimal() and int(tokens[beside][:9]))
+                if 1 <= number <= per_year + (per_year == 52):
+                    return per_year, number, {at, beside}
+    return None
+
+
+def periods_in(texts: Collection[str], name: str = "", order: str | None = None) -> dict[str, Period | None]:
+    """The period of each cell of a column. The column's name and its other cells settle what one cell cannot."""
+    per_year = next((count for count, names in words.PARTS_OF_A_YEAR.items() if names.within(name)), 0)
+    periods = {text: period_in(text) or _by_name(fold(text), name, per_year) for text in texts}
+    dates = {text: found for text in texts if (found := _THREE_FIELDS.fullmatch(fold(text)))}
+    if dates:
+        order = order or _date_order(dates)
+        periods |= {text: _ordered(fields, order) for text, fields in dates.items()}
+    short = {text: _fiscal(fold(text)) for text in texts if _SHORT_FISCAL.fullmatch(fold(text))}
+    if all(short.values()) and per_year != 12:  # 2010-11, 2011-12, 2012-13
+        periods |= short
+    elif per_year in (4, 52):  # 202201 in a column of weeks
+        for text in texts:
+            if found := re.fullmatch(rf"{_YEAR}[-/. ]?(\d\d?)", fold(text)):
+                periods[text] = _valid(Period(int(found[1]), per_year, int(found[2])))
+    return periods | _dates_by_spacing({text: period for text, period in periods.items() if period and period.day})
+
+
+def _by_name(folded: str, name: str, per_year: int) -> Period | None:
+    number = re.fullmatch(r"(\d{1,6})(?:[.,]0+|\.|o)?", folded)
+    part = int(number[1]) if number else _ORDINALS.get(folded, 0)
+    if per_year and 0 < part <= 53:
+        return _valid(Period(0, per_year, part))
+    if per_year in (4, 52) and (found := re.fullmatch(rf"{_YEAR}[-/. ]?(\d\d?)", folded)):
+        return _valid(Period(int(found[1]), per_year, int(found[2])))
+    if per_year and words.UNKNOWN.make_up(folded):
+        return Period(0, per_year)
+    if words.YEAR.make_up(name) and (found := re.fullmatch(r"([12])[.,' ](\d{3})(?:[.,]0+)?", folded)):
+        return _valid(Period(int(found[1] + found[2])))
+    if words.YEAR.make_up(name) and (found := re.fullmatch(r"'?(\d\d)", folded)):
+        return Period(_century(int(found[1])))
+    if 25_000 < part < 60_000 and (per_year or words.DATE.make_up(name)):
+        date = datetime.date(1899, 12, 30) + datetime.timedelta(part)  # a spreadsheet's day number
+        return _date(date.year, date.month, date.day) if not words.plain(name).startswith("data") else None
+    return None
+
+
+def _date_order(dates: dict[str, re.Match[str]]) -> str:
+    """Day first or month first never changes the year, so only a year of two digits can need a question."""
+    long_years = any(len(fields[3]) == 4 for fields in dates.values())
+    readings = {order: [_ordered(fields, order) for fields in dates.values()] for order in _ORDERS}
+    if long_years:
+        del readings["ymd"]
+
+    def merit(order: str) -> tuple[int, bool, int]:
+        valid = [period for period in readings[order] if period]
+        days = {period.day for period in valid}
+        return len(valid), len(days) == 1 or min(days, default=0) >= 28, len({period.part for period in valid})
+
+    best = max(readings, key=merit)
+    rival = max((order for order in readings if (order == "ymd") != (best == "ymd")), key=merit, default=None)
+    if rival is None or merit(rival)[:2] < merit(best)[:2]:
+        return best
+    text = next(iter(dates))
+    choices = [Choice(order, _spelled(found[0])) for order, found in readings.items() if found[0]]
+    raise AmbiguityError(tr('Which date is "{text}"?', text=text), "date_order", choices)
+
+
+def _spelled(date: Period) -> str:
+    return tr("year {year}, month {month}, day {day}", year=date.year, month=date.part, day=date.day)
+
+
+def _dates_by_spacing(dates: dict[str, Period]) -> dict[str, Period]:
+    """Dates a year, six months or three months apart stand for years, halves or quarters."""
+    days: dict[tuple[int, int], set[int]] = defaultdict(set)
+    for date in dates.values():
+        days[date.year, date.part].add(date.day)
+    if any(len(each) > 1 for each in days.values()):
+        return {}
+    step = next(step for step in (12, 6, 3, 1) if len({month % step for _, month in days}) <= 1)
+    return {
+        text: date._replace(per_year=12 // step, part=0 if step == 12 else (date.part - 1) // step + 1, day=0)
+        for text, date in dates.items()
+    }
+
+
+def spans(numbers: Iterable[int], most: int = 8) -> str:
+    """`1987, 2001-2003`."""
+    runs: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if runs and runs[-1][1] == number - 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    texts = [str(first) if first == last else f"{first}-{last}" for first, last in runs[:most]]
+    return ", ".join(texts) + (", …" if len(runs) > most else "")

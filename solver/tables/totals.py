@@ -1,0 +1,144 @@
+"""Rows that are the sum of other rows, whether they say so or not.
+
+All of it works on a matrix with a row for each place (or other combination of labels) and a column for each year.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.arrays import Array
+from solver.tables import words
+from solver.tables.rows import Integers, combined
+
+Flags = NDArray[np.bool_]
+
+_MOST_SEARCHED = 20_000
+_ROUNDING = 0.01  # by which a published total may miss the sum of its parts
+
+
+@dataclass
+class Stated:
+    """What the rows called "Total" make of the table."""
+
+    amounts: Array  # the matrix to add up: the parts, and whatever the totals have beyond them
+    covered: Flags  # cells whose gaps a total makes good
+    disputed: Flags  # years in which a total is not the sum of its parts
+    partless: list[int] = field(default_factory=list)  # totals of rows that are not there
+    impossible: int | None = None  # a "total" that cannot be one
+
+
+def agree(one: Array, other: Array) -> Flags:
+    return np.isclose(one, other, rtol=1e-9, atol=1e-6)
+
+
+def unnamed_totals(matrix: Array) -> Flags:
+    """Rows that equal all the others together, or a run of their neighbours, too exactly for chance."""
+    found = np.zeros(len(matrix), bool)
+    amounts = np.nan_to_num(matrix)
+    while 2 < len(left := np.flatnonzero(~found & amounts.any(axis=1))) <= _MOST_SEARCHED:
+        new = _subtotals(amounts[left]) or _grand_total(amounts[left])
+        if not new:
+            break
+        found[left[new]] = True
+    if found.sum() > 1:  # a region of one district repeats that district
+        left = np.flatnonzero(~found)
+        twins = (np.diff(left) == 1) & agree(amounts[left[1:]], amounts[left[:-1]]).all(axis=1)
+        found[left[:-1][twins & (_surprise(amounts[left[1:]]) > np.log(50 * len(matrix)))]] = True
+    return found
+
+
+def half_share(matrix: Array) -> int | None:
+    """A row that is within a tenth of all the others together in every year, among many."""
+    amounts = np.nan_to_num(matrix)
+    top = int(amounts.sum(axis=1).argmax())
+    has = amounts[top] > 0
+    near = np.allclose(amounts[top, has], (amounts.sum(axis=0) - amounts[top])[has], rtol=0.1)
+    return top if near and amounts.any(axis=1).sum() > 3 else None
+
+
+def _surprise(amounts: Array) -> Array:
+    """The log of the odds against counts like these being matched by chance."""
+    odds: Array = np.log1p(np.sqrt(amounts)).sum(axis=-1)
+    return odds
+
+
+def _grand_total(amounts: Array) -> list[int]:
+    top = int(amounts.max(axis=1).argmax())
+    has = amounts[top] > 0
+    own, others = amounts[top, has], (amounts.sum(axis=0) - amounts[top])[has]
+    shared = others > 0  # early years may have the total alone
+    own, others = own[shared], others[shared]
+    exact = agree(own, others).all() and _surprise(own) > np.log(20 if len(amounts) == 3 else 8)
+    near = len(amounts) > 4 and len(own) > 1 and own.min() >= 100 and np.allclose(own, others, rtol=_ROUNDING)
+    return [top] if exact or near else []
+
+
+def _subtotals(amounts: Array, among: Flags | None = None) -> list[int]:
+    """Rows that equal two or more rows just below them, or just above."""
+    convincing = _surprise(amounts) > np.log(50 * len(amounts)) if among is None else among
+    best: list[int] = []
+    for order in (np.arange(len(amounts)), np.arange(len(amounts))[::-1]):
+        running = np.cumsum(amounts[order], axis=0)
+        sums = running.sum(axis=1)
+        ends = np.minimum(np.searchsorted(sums, sums + amounts[order].sum(axis=1) - 1e-6), len(sums) - 1)
+        matched = agree(running[ends] - running, amounts[order]).all(axis=1) & (ends > np.arange(len(sums)) + 1)
+        best = max(best, order[matched & convincing[order]].tolist(), key=len)
+    return best
+
+
+def stated_totals(matrix: Array, patterns: Integers, totals: Flags, names: list[str], repeated: Flags) -> Stated:
+    """Take out the rows called "Total". Where one differs from its parts, the publisher's figure stands.
+
+    `patterns` has each row's labels as codes, with 0 for "any". `repeated` marks labels that stand on several rows.
+    """
+    amounts = np.where(totals[:, None], np.nan, matrix)
+    stated = Stated(amounts, np.zeros(matrix.shape, bool), np.zeros(matrix.shape[1], bool))
+    levels: dict[tuple[bool, ...], list[int]] = defaultdict(list)
+    for row in np.flatnonzero(totals).tolist():
+        levels[tuple(patterns[row] > 0)].append(row)
+    previous = np.ones(patterns.shape[1], bool)
+    for level in sorted(levels, key=sum, reverse=True):
+        fixed = np.array(level, bool)
+        if (fixed & ~previous).any():  # totals by sex, after totals by district, tell nothing more
+            continue
+        previous = fixed
+        groups, _ = combined(list(patterns.T[fixed]), len(matrix))
+        members = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
+        claims: dict[int, list[int]] = defaultdict(list)
+        for row in levels[level]:
+            claims[int(groups[row])].append(row)
+        for group, rows in claims.items():
+            _settle(stated, matrix, members[group], rows, names, repeated)
+    return stated
+
+
+def _settle(
+    stated: Stated, matrix: Array, members: Integers, totals: list[int], names: list[str], repeated: Flags
+) -> None:
+    held = stated.amounts[members]
+    parts, has_parts = np.nansum(held, axis=0), ~np.isnan(held).all(axis=0)
+    if not has_parts.any():
+        stated.partless += totals
+    plain = [row for row in totals if words.TOTAL.make_up(names[row])]
+    main = max(plain, key=lambda row: np.nansum(matrix[row])) if plain else totals[0] if len(totals) == 1 else None
+    if main is not None and has_parts.any():
+        with_main = members[~np.isnan(held).all(axis=1) | (members == main)]
+        amounts = np.nan_to_num(np.where((with_main == main)[:, None], matrix[with_main], stated.amounts[with_main]))
+        partial = np.nansum(matrix[main]) < parts[~np.isnan(matrix[main])].sum() - 1e-6
+        if repeated[main] or (partial and _subtotals(amounts, with_main == main)):
+            main = None
+    if main is None:
+        for row in totals:
+            stated.amounts[row, ~has_parts] = matrix[row, ~has_parts]
+            if not repeated[row] and (matrix[row] > parts * (1 + _ROUNDING))[has_parts].all() and has_parts.any():
+                stated.impossible = row
+        return
+    has = ~np.isnan(matrix[main])
+    if (has & has_parts).any() and (matrix[main] < np.nan_to_num(held).max(axis=0))[has & has_parts].all():
+        stated.impossible = main
+    stated.amounts[main] = matrix[main] - parts
+    stated.covered[members] |= has
+    stated.disputed |= has & has_parts & ~agree(matrix[main], parts)
