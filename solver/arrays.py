@@ -1,6 +1,7 @@
-"""The array type of the solver."""
+"""The array types of the solver."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Counts = NDArray[np.int_]

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Array
+from solver.arrays import Array, Counts
 from solver.control.descent import Descent
 from solver.control.passes import SAFE_LOAD, Passes, few_people
 from solver.control.problem import Problem
-from solver.control.steps import Scheme, forward_step, hamiltonian_derivatives
+from solver.control.steps import Scheme, forward_step, pointwise_derivatives
 from solver.simulation.calls import BoundCall
 from solver.simulation.results import Plan
 
@@ -71,12 +71,22 @@ class GridErrors:
 
     integration: Array
     control: Array
-    final: float = 0.0
+    ends: Array
 
     def by_interval(self, trust: float) -> Array:
-        errors = self.integration + trust * self.control
-        errors[-1] += self.final
+        # The plan is integrated afresh at the end, so the sweep's own error harms it only indirectly.
+        errors = self.integration / 2 + trust * self.control
+        errors[[0, -1]] += self.ends
         return errors
+
+    def extrapolated(self, pieces: Counts, finer: Descent) -> "GridErrors":
+        """The errors once each interval is in `pieces`. At a corner of the control they fall only with the cube."""
+        integration, control = ((part / pieces**4).repeat(pieces) for part in (self.integration, self.control))
+        return GridErrors(integration, control, _gains_at_ends(finer))
+
+    def unresolved(self, trust: float) -> float:
+        """What finer controls could gain in all."""
+        return trust * float(self.control.sum()) + float(self.ends.sum())
 
 
 def estimate_errors(descent: Descent) -> GridErrors:
@@ -86,7 +96,7 @@ def estimate_errors(descent: Descent) -> GridErrors:
     fine = Descent(Passes(coarse.problem, times, coarse.scheme), descent.plan.at(times), descent.pricing)
     if not np.isfinite(fine.merit + fine.gap):
         unknown = np.full(len(coarse.lengths), descent.scale)
-        return GridErrors(unknown, unknown)
+        return GridErrors(unknown, unknown, np.zeros(2))
     # The adjoints price the drift of the states; its growth over an interval is the error made there.
     drift = ((coarse.states - fine.passes.states[::2]) * fine.passes.adjoints[::2]).sum(axis=1)
     totals = coarse.totals - fine.passes.totals[::2] - fine.passes.totals[1::2]
@@ -94,26 +104,27 @@ def estimate_errors(descent: Descent) -> GridErrors:
     gains = fine.gains.sum(axis=1)
     # A zigzag between nodes costs a third of what `gains` assumes, so it gains three times as much.
     control = 3 * (gains[1::2] + (gains[:-1:2] + gains[2::2]) / 2)
-    return GridErrors(np.abs(integration), control, _final_gain(descent))
+    return GridErrors(np.abs(integration), control, _gains_at_ends(descent))
 
 
-def _final_gain(descent: Descent) -> float:
-    """Effort stops paying just before the horizon, at times so abruptly that even the finer grid misses it."""
-    passes, problem = descent.passes, descent.passes.problem
-    prices = np.array([problem.burden_weight, descent.price])
-    end = passes.times[-1:], passes.states[-1], descent.levels[-1].copy(), problem.constants, passes.adjoints[-1]
-    derivatives = BoundCall(problem.equations.compiled(hamiltonian_derivatives), *end, prices)()
-    slope, curvature = (np.nan_to_num(part[0], posinf=0, neginf=0) for part in derivatives)
-    _, gains = problem.lowest_point(descent.levels[-1], slope, np.maximum(curvature, 0))
-    return float(gains.sum() * passes.lengths[-1] / 3)
+def _gains_at_ends(descent: Descent) -> Array:
+    """A control may leave its bound so briefly, at the start or the horizon, that the finer grid misses it too."""
+    passes, problem, ends = descent.passes, descent.passes.problem, [0, -1]
+    levels, prices = descent.levels[ends], np.array([problem.burden_weight, descent.price])
+    inputs = passes.times[ends], passes.states[ends], levels, problem.constants, passes.adjoints[ends], prices
+    slope, curvature = BoundCall(problem.equations.compiled(pointwise_derivatives, 2), *inputs)()
+    gains: Array = problem.lowest_point(levels, slope, curvature)[1].sum(axis=1)
+    return gains * passes.lengths[ends] / 3
 
 
-def refined(times: Array, errors: Array, tolerance: float) -> Array:
-    """Split each interval that has more than its share of the tolerance."""
-    excess = 2 * errors * len(errors) / tolerance
-    return subdivided(times, np.ceil(excess ** (1 / 4)).clip(1, 4))
+def pieces_needed(errors: Array, tolerance: float) -> Counts:
+    """By interval: the fewest pieces in all that meet the tolerance, if errors fall with their cube."""
+    shares = errors ** (1 / 4)
+    pieces: Counts = np.ceil(shares * (shares.sum() / tolerance) ** (1 / 3) - 0.1).clip(1, 5).astype(int)
+    pieces[errors.argmax()] = max(2, pieces.max())
+    return pieces
 
 
-def subdivided(times: Array, pieces: Array) -> Array:
+def subdivided(times: Array, pieces: Counts) -> Array:
     ends = np.append(0, np.cumsum(pieces))
     return np.interp(np.arange(ends[-1] + 1), ends, times)

@@ -14,7 +14,6 @@ from solver.simulation.calls import BoundCall
 # A load above the first asks for a finer grid; above the second, the pass cannot be believed.
 SAFE_LOAD = 1.0
 _BROKEN_LOAD = 1.38
-_STEEPEST = 1e100
 
 
 class Passes:
@@ -88,12 +87,7 @@ def _loops(equations: Equations, scheme: Scheme, size: int) -> tuple[ca.Function
     nothing = ca.MX.zeros(controls)
     gradient = ca.horzcat(gradients[:controls, :], nothing) + ca.horzcat(nothing, gradients[controls:, :])
     curvature = ca.horzcat(curvatures[:controls, :], curvatures[controls:, -1])
-    # Costs such as sqrt(u) are infinitely steep at 0. Unlike NumPy's, this fmax turns NaN into the bound.
-    outputs = [
-        ca.horzcat(adjoints, final),
-        ca.fmax(ca.fmin(gradient, _STEEPEST), -_STEEPEST),
-        ca.if_else(curvature < _STEEPEST, ca.fmax(curvature, 0), 0),
-    ]
+    outputs = [ca.horzcat(adjoints, final), gradient, curvature]
     return forward, ca.Function("backward_pass", [states, spans, levels, values, prices], outputs)
 
 

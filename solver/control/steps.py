@@ -11,6 +11,8 @@ from solver.simulation.dynamics import dynamics, symbols
 
 Scheme = Literal["explicit", "implicit"]
 
+_STEEPEST = 1e100
+
 
 def forward_step(equations: Equations, scheme: Scheme) -> ca.Function:
     """(x, [time, length], u at both ends, constants, [few people]) → next x, [burden, cost, load].
@@ -29,8 +31,7 @@ def forward_step(equations: Equations, scheme: Scheme) -> ca.Function:
     size = x.numel()
     if scheme == "explicit":
         gain, curl = _runge_kutta(slopes, x, length)
-        ends = [(time, x, first), (time + length, x + gain[:size], last)]
-        fastest = ca.fmax(*(equations.compiled(_fastest_rate)(*end, values) for end in ends))
+        fastest = equations.compiled(_fastest_rate)(time + length, x + gain[:size], last, values)
         # For x' = λx the curl is (λh)³/4 of x, and the step is stable up to |λh| = 2.8.
         load = ca.fmax(length * fastest, (4 * _relative(curl, x, gain, few)) ** (1 / 3)) / 2
     else:
@@ -53,9 +54,9 @@ def backward_step(equations: Equations, scheme: Scheme) -> ca.Function:
     worth = ca.dot(adjoints, after) + ca.dot(prices, totals[:2])
     gradient = ca.gradient(worth, ca.vertcat(x, first, last))
     earlier, levels = gradient[: x.numel(), 0], gradient[x.numel() :, 0]
-    derivatives = equations.compiled(hamiltonian_derivatives)
+    derivatives = equations.compiled(_derivatives)
     ends = [(span[0], x, first, values, earlier), (span[0] + span[1], after, last, values, adjoints)]
-    outputs = [earlier, levels, ca.vertcat(*(derivatives(*end, prices)[1] for end in ends))]
+    outputs = [earlier, _finite(levels), ca.vertcat(*(derivatives(*end, prices)[1] for end in ends))]
     inputs = [adjoints, x, span, first, last, values, prices]
     return ca.Function("backward", inputs, [ca.densify(output) for output in outputs], {"cse": True})
 
@@ -70,12 +71,26 @@ def hamiltonian(equations: Equations) -> ca.Function:
     return ca.Function("hamiltonian", [*inputs, adjoints, prices], [value])
 
 
-def hamiltonian_derivatives(equations: Equations) -> ca.Function:
+def pointwise_derivatives(equations: Equations, nodes: int) -> ca.Function:
+    """The Hamiltonian's slope and curvature in each control, at several nodes that share constants and prices."""
+    return equations.compiled(_derivatives).map("pointwise", "serial", nodes, [3, 5], [])
+
+
+def _derivatives(equations: Equations) -> ca.Function:
     """The inputs of `hamiltonian` → its first and second derivative in each control."""
     function = equations.compiled(hamiltonian)
     inputs = symbols(function)
     second, first = ca.hessian(function(*inputs), inputs[2])
-    return ca.Function("derivatives", inputs, [ca.densify(first), ca.densify(ca.diag(second))])
+    return ca.Function("derivatives", inputs, [_finite(first), _convex(ca.diag(second))])
+
+
+def _finite(slope: ca.SX) -> ca.SX:
+    """Costs such as sqrt(u) are infinitely steep at 0. Unlike NumPy's, this fmin turns NaN into the bound."""
+    return ca.densify(ca.fmax(ca.fmin(slope, _STEEPEST), -_STEEPEST))
+
+
+def _convex(curvature: ca.SX) -> ca.SX:
+    return ca.densify(ca.if_else(curvature < _STEEPEST, ca.fmax(curvature, 0), 0))
 
 
 def _fastest_rate(equations: Equations) -> ca.Function:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
 from solver.arrays import Array
 from solver.control.descent import Descent
-from solver.control.grids import GridError, estimate_errors, refined, stable_passes, subdivided
+from solver.control.grids import GridError, estimate_errors, pieces_needed, stable_passes, subdivided
 from solver.control.passes import SAFE_LOAD
 from solver.control.pricing import BudgetPrice, FixedPrice, Pricing
 from solver.control.problem import Problem
@@ -21,12 +22,12 @@ from solver.text import tr
 
 # Shares of the objective, and of its cost term.
 _OPTIMALITY = (1e-6, 1e-6)
-_ROUGH_OPTIMALITY = (1e-4, 1e-2)
+_ROUGH_OPTIMALITY = (3e-4, 1e-2)
 _ACCURACY = (3e-5, 1e-3)
 # What still counts as converged once progress has stopped, as on a singular arc.
 _ACCEPTABLE = 1e-4
 
-_FIRST_INTERVALS = 20
+_FIRST_INTERVALS = 24
 _FINAL_APPROACH = np.array([1 / 3, 1 / 9, 1 / 27, 1 / 81])
 _MOST_SWEEPS_A_STAGE = 300
 _MOST_SWEEPS = 4000
@@ -41,6 +42,8 @@ def sweep(problem: Problem, starts: Sequence[Plan]) -> Steps[Solution | None]:
     run = _Run(problem)
     candidates: list[Descent] = []
     for start in starts:
+        if start is starts[-1] and len(candidates) == 1 and _downhill_all_the_way(start, candidates[0]):
+            continue
         try:
             descent = yield from run.settle(run.begin(start), _ROUGH_OPTIMALITY, candidates)
         except GridError:
@@ -54,12 +57,22 @@ def sweep(problem: Problem, starts: Sequence[Plan]) -> Steps[Solution | None]:
     return min(solutions, key=problem.rank, default=None)
 
 
+def _downhill_all_the_way(start: Plan, found: Descent) -> bool:
+    """Whether `start` is far worse than `found`, with no ridge on the straight way there to hold another valley."""
+    passes = found.passes
+    if passes.problem.budget is not None:
+        return False
+    away = passes.problem.within_bounds(start.at(passes.times)) - found.levels
+    merits = [found.pricing.merit(*passes.forward(found.levels + share * away)) for share in (1, 0.7, 0.4, 0.15, 0)]
+    return merits[0] > merits[-1] + 2 * found.scale and all(far > near for far, near in pairwise(merits))
+
+
 def _alike(descent: Descent, rival: Descent) -> bool:
     """Whether two descents are in the same valley."""
-    if abs(descent.merit - rival.merit) > 0.02 * rival.scale:
+    if abs(descent.merit - rival.merit) > 0.05 * rival.scale:
         return False
     apart = np.abs(descent.plan.at(rival.passes.times) - rival.levels)
-    return bool(np.all(apart.mean(axis=0) <= 0.05 * np.abs(rival.levels).mean(axis=0) + 1e-9))
+    return bool(np.all(apart.mean(axis=0) <= 0.15 * np.abs(rival.levels).mean(axis=0) + 1e-9))
 
 
 def _clearly_below(found: Solution, descent: Descent) -> bool:
@@ -78,10 +91,13 @@ class _Run:
 
     def begin(self, start: Plan) -> Descent:
         problem = self.problem
-        times = problem.grid(max(_FIRST_INTERVALS, int(problem.scenario.years / 2)))
-        # The adjoints end at zero, so the controls change fastest just before the horizon.
+        # Starting numbers are seldom in balance, so the states change fastest at first.
+        shares = np.linspace(0, 1, max(_FIRST_INTERVALS, int(problem.scenario.years / 2)) + 1)
+        times = problem.with_landmarks(problem.scenario.years * shares * np.minimum(1, 0.35 + shares * 1.3))
+        # The adjoints end at zero, so the controls fall fastest just before the horizon, as a rule to their min.
         times = np.insert(times, -1, times[-1] - (times[-1] - times[-2]) * _FINAL_APPROACH)
         plan = Plan(times, problem.within_bounds(start.at(times)))
+        plan.levels[-1] = problem.lower
         descent = self._on_grid(times, plan, FixedPrice(problem.burden_weight), "explicit")
         if problem.budget is not None:
             passes, levels = descent.passes, descent.levels
@@ -104,32 +120,34 @@ class _Run:
 
     def polish(self, descent: Descent) -> Steps[Solution]:
         """Refine the grid until the estimated error is small and the adaptive integrator agrees."""
-        trust = 1.0
+        errors, trust = estimate_errors(descent), 1.0
         for remaining in reversed(range(_MOST_REFINEMENTS)):
-            errors = estimate_errors(descent)
             local, tolerance = errors.by_interval(trust), descent.tolerance(*_ACCURACY)
-            times = descent.passes.times
             if local.sum() > tolerance and remaining:
-                times = refined(times, local, tolerance)
+                pieces = pieces_needed(local, tolerance)
             else:
-                before = descent.passes
-                descent = yield from self.settle(descent, _OPTIMALITY)
-                solution = self._solution(descent, trust * float(errors.control.sum()) + errors.final)
+                if descent.gap > descent.tolerance(*_OPTIMALITY) or self.problem.budget is not None:
+                    descent = yield from self.settle(descent, _OPTIMALITY)
+                solution = self._solution(descent, errors.unresolved(trust))
                 if solution.error <= _ACCEPTABLE or not remaining:
                     return solution
-                if descent.passes is before:
-                    times = subdivided(times, np.full(len(times) - 1, 2))
+                errors = estimate_errors(descent)
+                pieces = np.full(len(descent.passes.lengths), 2)
             try:
+                times = subdivided(descent.passes.times, pieces)
                 finer = self._on_grid(times, descent.plan, descent.pricing, descent.passes.scheme)
                 merit, promised = finer.merit, float(errors.control.sum())
                 finer = yield from self.settle(finer, _OPTIMALITY)
             except GridError:
                 break
+            gained = (merit - finer.merit) / promised if finer.pricing is descent.pricing and promised > 0 else np.inf
             # Where the epidemic's response holds a control back, the Hamiltonian promises far too much.
-            if finer.pricing is descent.pricing and promised > 0:
-                trust = min(1.0, max(0.01, 4 * (merit - finer.merit) / promised))
-            descent = finer
-        return self._solution(descent, trust * float(errors.control.sum()) + errors.final)
+            trust = min(1.0, max(0.01, 4 * gained))
+            descent, errors = finer, errors.extrapolated(pieces, finer)
+            # An estimate that foretold the gain is believed on the finer grid too, which saves the costliest sweep.
+            if gained > 1 or len(finer.passes.times) > len(times) or errors.by_interval(1).sum() > tolerance:
+                errors = estimate_errors(descent)
+        return self._solution(descent, errors.unresolved(trust))
 
     def _descend(self, descent: Descent, shares: tuple[float, float], rivals: Sequence[Descent]) -> Steps[Descent]:
         self.stage += 1

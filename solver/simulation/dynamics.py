@@ -38,3 +38,16 @@ def dynamics(equations: Equations) -> ca.Function:
 def symbols(function: ca.Function) -> list[ca.SX]:
     """A fresh symbol for each input of a function."""
     return [ca.SX.sym(function.name_in(index), function.sparsity_in(index)) for index in range(function.n_in())]
+
+
+def augmented(equations: Equations) -> ca.Function:
+    """(time, x, [levels, slopes, start] of a plan's straight piece, constants) → the change of x and of the totals.
+
+    The totals are the burden, the cost, and each of `TALLIES` first plain and then discounted.
+    """
+    rates = equations.compiled(dynamics)
+    time, x, first, values = symbols(rates)
+    slope, start = ca.SX.sym("slope", first.numel()), ca.SX.sym("start")
+    change, running, tallies, discount = rates(time, x, first + slope * (time - start), values)
+    totals = ca.vertcat(running, ca.vec(ca.horzcat(tallies, discount * tallies).T))
+    return ca.Function("augmented", [time, x, ca.vertcat(first, slope, start), values], [ca.vertcat(change, totals)])

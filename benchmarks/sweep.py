@@ -1,0 +1,79 @@
+"""The sweep against its peers, on each built-in model with all its controls.
+
+Every solve is cold (no warm start, no kept result) with the model loaded. Rounds alternate between the
+methods, so that a busy moment falls on all of them; the median is reported.
+"""
+
+import statistics
+import time
+from collections.abc import Callable
+from functools import partial
+
+import solver
+from benchmarks.peers import Peer, ipopt_peer, numpy_peer
+from solver.control.optimise import optimise_steps
+from solver.control.problem import Problem
+from solver.models.files import builtin_model, builtin_names
+from solver.progress import finish
+from solver.scenarios.scenario import Scenario
+
+ACCURACY = 1e-4
+MESHES = (*range(2, 40, 2), *range(40, 201, 10))
+ROUNDS = 9
+
+
+def milliseconds(*calls: Callable[[], object]) -> list[float]:
+    times: list[list[float]] = [[] for _ in calls]
+    for _ in range(ROUNDS):
+        for call, record in zip(calls, times, strict=True):
+            start = time.perf_counter()
+            call()
+            record.append(1000 * (time.perf_counter() - start))
+    return [statistics.median(record) for record in times]
+
+
+def objective(scenario: Scenario) -> float:
+    return finish(optimise_steps(scenario, scenario.compared_strategies()[-1])).objective
+
+
+def coarsest_ipopt(problem: Problem, truth: float, *, tuned: bool) -> tuple[int, Peer]:
+    """The first accurate mesh whose next two are accurate too: errors of opposite sign can cancel by luck."""
+    run: list[tuple[int, Peer]] = []
+    for mesh in MESHES:
+        peer = ipopt_peer(problem, mesh, tuned=tuned)
+        run = [*run, (mesh, peer)] if abs(peer() / truth - 1) <= ACCURACY else []
+        if len(run) == 3:
+            return run[0]
+    raise SystemExit("IPOPT is not accurate on any mesh")
+
+
+def loosest_textbook(problem: Problem, truth: float) -> Peer:
+    """The textbook sweep, stopped as early as the accuracy allows. Its grid may keep it from getting there."""
+    peers = [numpy_peer(problem, change) for change in (1e-2, 1e-3, 1e-4)]
+    return next((peer for peer in peers if abs(peer() / truth - 1) <= ACCURACY), peers[-1])
+
+
+def main() -> None:
+    print("| Model | Sweep (error) | IPOPT, plain (intervals) | IPOPT, tuned (intervals) | NumPy (error) |")
+    print("|---" * 5 + "|")
+    for name in builtin_names():
+        scenario = Scenario.parse({"model": builtin_model(name)})
+        problem = Problem.of(scenario, scenario.compared_strategies()[-1])
+        truth = ipopt_peer(problem, 400, tuned=True)()
+        (plain_mesh, plain), (tuned_mesh, tuned) = (coarsest_ipopt(problem, truth, tuned=on) for on in (False, True))
+        ours, textbook = partial(objective, scenario), loosest_textbook(problem, truth)
+        our_error, textbook_error = (f"{abs(method() / truth - 1):.0e}" for method in (ours, textbook))
+        own, *others = milliseconds(ours, plain, tuned, textbook)
+        notes = plain_mesh, tuned_mesh, textbook_error
+        cells = [f"{spent:.0f} ms ({note}): {spent / own:.1f}×" for spent, note in zip(others, notes, strict=True)]
+        print(f"| `{name}` | {own:.1f} ms ({our_error}) | {' | '.join(cells)} |", flush=True)
+    scenario = Scenario.parse({"model": builtin_model("two-age")})
+    start = time.perf_counter()
+    solver.compare(scenario)
+    first = 1000 * (time.perf_counter() - start)
+    (later,) = milliseconds(partial(solver.compare, scenario))
+    print(f"\nAll seven two-age strategies: {later:.0f} ms ({first:.0f} ms the first time)")
+
+
+if __name__ == "__main__":
+    main()
