@@ -33,3 +33,47 @@ def variation(seed):
             "strategies": [{"name": "plan", "controls": sorted(map(str, used))}],
         }
     )
+
+
+def unusual_variation(seed):
+    """Further from the papers: any cost formula, budgets, seasons, stiffness, and epidemics with two stable states."""
+    random = np.random.default_rng(seed)
+
+    def between(low, high):
+        return float(low * (high / low) ** random.random())
+
+    people = between(300, 1e9)
+    season = random.choice(["1", "1", "1 + 0.5 * sin(6.283 * t)", "1 + 4 * exp(-((t - 3) / 0.1)^2)"])
+    capacity = random.choice(["1", "1 / (1 + 50 * I / N)"])
+    costs = ["{c} * {u}^2", "{c} * {u}", "{c} * {u}^3", "{c} * {u}^1.5", "{c} * (exp(2 * {u}) - 1) / 6"]
+    costs += ["{u} * {who} + {c} * {u}^2", "{u} * {who}"]
+    controls = {
+        name: {
+            "max": float(random.choice([0.5, 0.9, 1])),
+            "cost": random.choice(costs).format(c=between(1e-3, 0.1) * people, u=name, who=who),
+        }
+        for name, who in (("u", f"{between(1e-3, 0.1)} * S"), ("v", f"{between(0.1, 5)} * I"))
+    }
+    rates = {"beta": between(2, 15), "p": between(0.05, 1), "k": between(0.003, 0.3), "r": between(0.5, 2)}
+    flows = [
+        (None, "S", "0.016 * N"),
+        ("S", "F", "force * S"),
+        ("T", "F", "0.9 * force * T"),
+        ("F", "E", f"{random.choice([4, 50, 1e5])} * F"),
+        ("E", "I", "(p * force + k) * E"),
+        ("I", "T", f"(r + 2 * v * {capacity}) * I"),
+        *((name, None, f"0.016 * {name}") for name in "SFEIT"),
+    ]
+    shares = {"S": 0.8, "F": 0, "E": between(0.01, 0.2), "I": between(1e-3, 0.03), "T": 0}
+    model = {
+        "compartments": {name: {"initial": share * people, "active": name == "I"} for name, share in shares.items()},
+        "parameters": {name: {"value": value} for name, value in rates.items()},
+        "definitions": {"N": "S + F + E + I + T", "force": f"(1 - u) * beta * ({season}) * I / N"},
+        "controls": controls,
+        "flows": [{"from": origin, "to": to, "rate": rate} for origin, to, rate in flows],
+        "objective": {"burden": "I"},
+    }
+    years = float(random.choice([5, 10, 20]))
+    budget = between(1e-3, 0.03) * people * years if random.random() < 0.3 else None
+    strategy = {"name": "plan", "controls": ["u", "v"], "budget": budget}
+    return Scenario.parse({"model": model, "years": years, "strategies": [strategy]})
