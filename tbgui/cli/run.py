@@ -1,0 +1,79 @@
+"""`tbgui run`: solve a scenario's strategies, compare them and write the results."""
+
+import argparse
+from collections.abc import Sequence
+
+from solver.comparing import compare_steps
+from solver.economics.comparison import Comparison, Row
+from solver.economics.export import export_results
+from solver.economics.wording import effect_warning, outcome_label, recommendation, status_label
+from solver.errors import InputError, located
+from solver.scenarios.files import load_scenario
+from solver.text import rounded, tr
+from tbgui.cli.console import DONE, NOT_CONVERGED, warn, with_progress
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario or model file")
+    parser.add_argument("--out", metavar="DIR", help="write summary.csv and trajectories.csv into this folder")
+    parser.add_argument("--decimal-comma", action="store_true", help="write semicolons and decimal commas")
+    parser.add_argument(
+        "--willingness", metavar="AMOUNT", type=float, help="say which strategy this price for a unit of effect buys"
+    )
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    if arguments.willingness is not None and not 0 <= arguments.willingness < float("inf"):
+        raise InputError(tr("give a number of 0 or more."), place="--willingness")
+    scenario = load_scenario(arguments.scenario)
+    with located(arguments.scenario):
+        comparison = with_progress(compare_steps(scenario))
+    if arguments.out is not None:
+        export_results(comparison, arguments.out, decimal_comma=arguments.decimal_comma)
+    print(comparison_text(comparison))
+    if arguments.willingness is not None:
+        print(f"\n{recommendation(comparison, arguments.willingness)}")
+    if warning := effect_warning(scenario):
+        warn(tr("Warning: {text}", text=warning))
+    return report_convergence(comparison)
+
+
+def report_convergence(comparison: Comparison) -> int:
+    """Warn of each strategy that did not converge, and return the exit status."""
+    for row in comparison.rows:
+        if not row.converged:
+            warn(tr('Warning: "{name}" did not converge. {text}', name=row.strategy.name, text=row.solution.message))
+    return DONE if comparison.converged else NOT_CONVERGED
+
+
+def comparison_text(comparison: Comparison) -> str:
+    scenario = comparison.scenario
+    header = [tr("Strategy"), tr("Objective"), tr("Cost"), tr("Averted"), "ACER", "ICER", tr("Status")]
+    legend = tr(
+        "Averted: {outcome} over {years} years, against “{baseline}”.",
+        outcome=outcome_label(scenario.effect),
+        years=rounded(scenario.years),
+        baseline=comparison.baseline.strategy.name,
+    )
+    if scenario.discount:
+        legend += " " + tr("Costs and effects are discounted at {rate}% a year.", rate=rounded(100 * scenario.discount))
+    table = _aligned([header, *map(_cells, comparison.rows)])
+    return "\n".join([scenario.title or scenario.model.title, "", *table, "", legend]).lstrip("\n")
+
+
+def _cells(row: Row) -> list[str]:
+    figures = [rounded(value, 5) for value in (row.objective, row.cost, row.averted)]
+    ratios = ["" if value is None else rounded(value) for value in (row.acer, row.icer)]
+    status = status_label(row.status)
+    if not row.converged:
+        status = tr("{status} (NOT CONVERGED)", status=status)
+    return [" ".join(row.strategy.name.split()), *figures, *ratios, status]
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Words to the left in the first and last columns, figures to the right between."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join([name.ljust(widths[0]), *map(str.rjust, figures, widths[1:]), status])
+        for name, *figures, status in rows
+    ]
