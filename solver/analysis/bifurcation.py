@@ -18,7 +18,7 @@ from solver.arrays import Array
 from solver.errors import InputError
 from solver.progress import Progress, Steps
 from solver.scenarios.scenario import Scenario
-from solver.text import tr
+from solver.text import rounded, tr
 
 _SEEDS = (0.97, 0.5, 0.03, 0.74, 0.26, 0.86, 0.62, 0.38, 0.14)
 _DISEASE_FREE_POINTS = 101
@@ -60,11 +60,14 @@ class Bifurcation:
     branches: tuple[Branch, ...]
     turns: tuple[Turn, ...]
     bistable: Span | None
-    in_shares: bool
+    notes: tuple[str, ...]
 
 
 def bifurcation_steps(
-    scenario: Scenario, parameter: str | None = None, span: Span | None = None, levels: Levels | None = None
+    scenario: Scenario,
+    parameter: str | None = None,
+    ends: tuple[float | None, float | None] = (None, None),
+    levels: Levels | None = None,
 ) -> Steps[Bifurcation]:
     """Over a parameter or a control (by default, its range), or with None over R0 (by default, around 1)."""
     system = System(scenario, levels)
@@ -76,19 +79,27 @@ def bifurcation_steps(
         present, scaled = float(found.r0[0]), transmission_parameters(system, found)
         places = [system.place(name) for name in scaled]
         direction[places] = system.inputs[places] / present
-        span = span or (0.0, 2.0 if present <= 1.6 else 3.0 if present > 25 else float(np.ceil(1.25 * present)))
+        span = (0.0, 2.0 if present <= 1.6 else 3.0 if present > 25 else float(np.ceil(1.25 * present)))
     else:
         present, scaled = float(system.inputs[system.place(parameter)]), ()
         direction[system.place(parameter)] = 1.0
-        span = span or span_of(scenario, parameter)
+        span = span_of(scenario, parameter)
+    span = (span[0] if ends[0] is None else ends[0], span[1] if ends[1] is None else ends[1])
     path = _Path(system, np.where(direction != 0, 0.0, system.inputs), direction, checked_span(span))
     yield from path.trace_disease_free()
     yield from path.trace_endemic(present)
     branches, turns = tuple(path.branches), tuple(sorted(path.turns, key=lambda turn: turn.value))
-    in_shares = path.grows or bool(found.growth[0])
-    return Bifurcation(
-        scenario, parameter, scaled, span, present, branches, turns, _bistable(branches, span), in_shares
-    )
+    notes = []
+    if path.grows or found.growth[0]:
+        notes.append(tr("The population grows or shrinks, so these are steady shares, for its starting size."))
+    if system.equations.depends_on_time:
+        notes.append(tr("Rates that change over time are held at their starting values."))
+    if not path.complete:
+        notes.append(tr("Some branches may be missing: they form a continuum, or there are too many to follow."))
+    if not span[0] <= present <= span[1]:
+        notes.append(tr("The present value, {value}, is outside this range.", value=rounded(present)))
+    bistable = _bistable(branches, span)
+    return Bifurcation(scenario, parameter, scaled, span, present, branches, turns, bistable, tuple(notes))
 
 
 class _Path:
@@ -99,7 +110,7 @@ class _Path:
         self._low, self._width = span[0], span[1] - span[0]
         self.branches: list[Branch] = []
         self.turns: list[Turn] = []
-        self.grows = False
+        self.grows, self.complete = False, True
         # At an unremarkable value, where no total is conserved by coincidence.
         self._landscape = Landscape(system, self.inputs_at(np.array([0.6180339]))[0])
         self._free = free_directions(system, self._landscape)
@@ -147,9 +158,12 @@ class _Path:
             position = seeds[done]
             done += 1
             landscape = Landscape(self.system, self.inputs_at(np.array([position]))[0])
-            for face in landscape.faces(most_faces(self.system))[0]:
+            faces, complete = landscape.faces(most_faces(self.system))
+            self.complete &= complete
+            for face in faces:
                 yield Progress(tr("Following the endemic equilibria"), done / (len(seeds) + 1))
                 roots, continuum = face.roots(self._population(position))
+                self.complete &= not continuum
                 tracer, known = Tracer(face, self.inputs_at), traced.setdefault(face.occupied.tobytes(), [])
                 for root in () if continuum else roots:
                     if not any(tracer.passes(branch, root, position) for branch in known):

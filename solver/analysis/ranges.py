@@ -1,7 +1,9 @@
 """What to vary, and how far."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from solver.analysis.evaluator import Mask
 from solver.analysis.next_generation import Generations, generations
 from solver.analysis.system import System
 from solver.errors import InputError
@@ -23,6 +25,14 @@ def span_of(scenario: Scenario, name: str) -> Span:
     return (low, high) if low < high else (min(0.0, 2 * low), max(0.0, 2 * high) or 1.0)
 
 
+def span_near(scenario: Scenario, name: str) -> Span:
+    """Half to one and a half times a parameter's value, as far as its range allows; else as `span_of`."""
+    low, high = span_of(scenario, name)
+    value = scenario.parameter_values().get(name, 0.0)
+    reach = min(abs(value) / 2, *(room for room in (value - low, high - value) if room > 0), high - low)
+    return (max(low, value - reach), min(high, value + reach)) if reach else (low, high)
+
+
 def checked_span(span: Span) -> Span:
     if not (np.isfinite(span).all() and span[0] < span[1]):
         message = tr("The range from {low:g} to {high:g} is empty. Put the lower end first.", low=span[0], high=span[1])
@@ -34,7 +44,7 @@ def transmission_parameters(system: System, found: Generations) -> tuple[str, ..
     """Parameters that, scaled together, scale every new infection and nothing else in R0."""
     count, present = len(system.model.parameters), found.infections[0]
 
-    def scaled(factors: np.typing.ArrayLike) -> tuple[Generations, np.typing.NDArray[np.bool_]]:
+    def scaled(factors: ArrayLike) -> tuple[Generations, Mask]:
         inputs = np.tile(system.inputs, (len(np.asarray(factors)), 1))
         inputs[:, :count] *= factors
         other = generations(system, inputs, np.tile(system.initial, (len(inputs), 1)))
