@@ -188,16 +188,16 @@ def report_rows(yearly: Yearly, groups: Groups, parts: Flags, covered: Flags, re
     for column, cells in groups.labels.items():
         names = present(Coded(cells.texts, cells.codes[parts & ~np.isnan(amounts).all(axis=1)]))
         if len(names) > 1:
-            remarks.notes.append(
+            remarks.added_up.append(
                 tr(
-                    'The rows of {count:,} values of "{name}" were added up: {names}.',
+                    'The rows of {count:,} values of "{name}" ({names}) were added up.',
                     count=len(names),
                     name=column.name,
                     names=listed(names, 3),
                 )
             )
     counted = parts[:, None] & ~covered
-    has_value = ~np.isnan(amounts).all(axis=0)
+    has_value = np.any(~np.isnan(amounts), axis=0)
     if (short := (yearly.short & (counted | groups.totals[:, None] & covered) & ~np.isnan(amounts)).any(axis=0)).any():
         remarks.incomplete |= set(years[short].tolist())
         remarks.warnings.append(
@@ -207,7 +207,8 @@ def report_rows(yearly: Yearly, groups: Groups, parts: Flags, covered: Flags, re
                 periods=_name(yearly.per_year, False).lower(),
             )
         )
-    if (withheld := (yearly.withheld & counted).any(axis=0)).any():
+    withheld: Flags = np.any(yearly.withheld & counted, axis=0)
+    if withheld.any():
         remarks.incomplete |= set(years[withheld & has_value].tolist())
         remarks.warnings.append(
             tr(

@@ -108,9 +108,9 @@ def _is_data(cells: list[str], before: list[str], after: list[list[str]], amid_d
     if not below:
         return named or amid_data
     if len({cells[at] for at in periods}) == 1:
-        return below[0] and not is_row_of_periods(after[0]) or (named and below[0])
+        return (below[0] and not is_row_of_periods(after[0])) or (named and below[0])
     if not is_row_of_periods(cells):
-        return below[0] and (named or len(periods) == 2) and not is_row_of_periods(after[0]) or named and all(below)
+        return (below[0] and (named or len(periods) == 2) and not is_row_of_periods(after[0])) or (named and all(below))
     return all(below) and (named or (first == 0 and len(periods) == 2 and len(below) > 1))
 
 
@@ -159,8 +159,7 @@ def _belongs(grid: Grid, rows: list[int], data: list[str]) -> bool:
     return (
         (lacks_name and len(upper) >= len(data) - 1)
         or len(set(used)) < len(used)
-        or is_row_of_periods(upper)
-        and not words.is_sentence(upper[0])
+        or (is_row_of_periods(upper) and not words.is_sentence(upper[0]))
         or (lacks_year and any(kind_of(cell) is Kind.PERIOD for cell in upper[1:]))
         or (len(periods) > 1 and not upper[0])
         or all(re.match(r"[#(\[]", cell) for cell in filled)

@@ -128,7 +128,7 @@ def _no_years(layout: Layout | None) -> NoYearsError:
         )
     else:
         message = tr(
-            "no years were found in the header or in the columns {names}. Add a year column, or a column for each year.",
+            "no years were found in the header or the columns {names}. Add a year column, or a column for each year.",
             names=listed(column.name for column in layout.columns),
         )
     return NoYearsError(message, layout)
@@ -165,7 +165,7 @@ def _role(column: Column) -> Role:
     if not cells:
         return (
             Role.LABEL
-            if words.AGE.make_up(column.name) or "NA" in column.sample and words.CODE.within(column.name)
+            if words.AGE.make_up(column.name) or ("NA" in column.sample and words.CODE.within(column.name))
             else Role.EMPTY
         )
     numbers = sum(cell.isdecimal() or reading(cell) is not None for cell in cells)

@@ -14,7 +14,8 @@ from solver.text import tr
 
 _MISSING = re.compile(
     r"[-.…:?_/]*|n\.?[ /]?[ad]\.?|s[/.][di]\.?|#n/[ad]|#nv|<na>|\\n|nan|null|none|nil|missing|unknown"
-    r"|no data|not available|not applicable|not reported|nr|unreliable|tidak ada( data)?|tidak tersedia|t\.?a\.?d\.?|kosong"
+    r"|no data|not available|not applicable|not reported|nr|unreliable"
+    r"|tidak ada( data)?|tidak tersedia|t\.?a\.?d\.?|kosong"
     r"|sem (dados?|informacao)|sin (datos?|informacion)|(non|no|nao) disponi[bv]\w+"
 )
 _WITHHELD = re.compile(r"(<=?|≤) ?\d+|[*x]+|\(x\)|s|c|suppressed|censored|confidential|masked")
@@ -171,7 +172,7 @@ def decimal_mark(
 def _likely_mark(
     column: Evidence, text: str, separator: str, counts: bool, others: Iterable[tuple[int, str]]
 ) -> str | None:
-    as_decimal, as_thousands = (".", ",") if "." in text else (",", ".")
+    as_thousands = "," if "." in text else "."
     if counts and column.small_whole and not column.large_whole:
         return as_thousands  # 987 beside 1.234: people come whole
     elsewhere = Evidence().add(others).proofs

@@ -135,17 +135,16 @@ def _in_words(text: str) -> Period | None:
         if named[-1] - named[0] > 1:
             return SEVERAL_YEARS
         period = period._replace(fiscal=True)
-    elif short := _SHORT_FISCAL.search(fold(text)):
-        if not months and (span := _fiscal(short[0])):
-            period = span
-            used.add(years[0] + 1)
+    elif (short := _SHORT_FISCAL.search(fold(text))) and not months and (span := _fiscal(short[0])):
+        period = span
+        used.add(years[0] + 1)
     if numbered := _numbered_part(tokens, set(years)):
         period = period._replace(per_year=numbered[0], part=numbered[1])
         used |= numbered[2]
     elif months and len(named) < 2:
         first, last = _MONTHS[tokens[months[0]]], _MONTHS[tokens[months[-1]]]
         length = (last - first) % 12 + 1
-        if length == 12 or re.fullmatch(r"\d{4}(april|july|oct|nov)", fold(text)) and text[4].isupper():
+        if length == 12 or (re.fullmatch(r"\d{4}(april|july|oct|nov)", fold(text)) and text[4].isupper()):
             period = period._replace(fiscal=first != 1)  # the second is how DHIS2 names a financial year
         elif length <= 3 or length == 6:
             period = period._replace(per_year=12 // length, part=(first - 1) // length + 1)

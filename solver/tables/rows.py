@@ -12,7 +12,7 @@ from solver.tables import words
 from solver.tables.grid import BATCH, Grid, fold, tidy
 from solver.tables.headers import Kind, is_row_of_periods, kind_of
 from solver.tables.layout import Column, Layout, Role
-from solver.tables.periods import SEVERAL_YEARS, Period, period_in, periods_in, spans
+from solver.tables.periods import SEVERAL_YEARS, Period, periods_in, spans
 from solver.tables.series import Remarks, Selection
 from solver.text import tr
 

@@ -32,6 +32,7 @@ class Series:
     incomplete_years: tuple[int, ...] = ()  # some months, places or cells are missing from these
     looks_like_rates: bool = False
     has_duplicates: bool = False  # identical rows were added up
+    added_up: tuple[str, ...] = ()  # the notes that name the places or groups that were added to each other
 
 
 @dataclass
@@ -40,4 +41,5 @@ class Remarks:
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    added_up: list[str] = field(default_factory=list)
     incomplete: set[int] = field(default_factory=set)
