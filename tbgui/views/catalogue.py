@@ -26,13 +26,29 @@ class Tab(NamedTuple):
 def tabs() -> list[Tab]:
     return [
         Tab("plan", tr("Plan"), tr("The best use of a strategy's controls over time"), _plan),
+        Tab("data", tr("Data"), tr("Fit the model to your own case counts"), _data, panels=False),
+        Tab("analysis", tr("Analysis"), tr("R0, equilibria, sensitivity and bifurcation"), _analysis),
     ]
 
 
 def footers(document: Document) -> list[QWidget]:
     """Lines that stay in sight under every tab."""
-    return []
+    from tbgui.views.analysis.r0_line import R0Line
+
+    return [R0Line(document)]
 
 
 def _plan(window: "MainWindow") -> View:
     return View(window.document)
+
+
+def _data(window: "MainWindow") -> View:
+    from tbgui.views.data.view import DataView
+
+    return DataView(window.document)
+
+
+def _analysis(window: "MainWindow") -> View:
+    from tbgui.views.analysis.view import AnalysisView
+
+    return AnalysisView(window.document)

@@ -1,0 +1,63 @@
+"""Equations as outlines, term by term, so that lines can break and an edit sets only what changed."""
+
+import re
+import threading
+from functools import lru_cache
+from typing import NamedTuple
+
+from solver.editing.notation import Notation, Term
+from solver.models.model import Model
+from solver.progress import Progress, Steps
+
+FONT_SIZE = 18
+# Past these a term is left as text: setting it would take seconds, and nobody could read it.
+_LONGEST = 300
+_MOST_FRACTIONS_AND_BRACKETS = 16
+_LOCK = threading.Lock()
+
+
+class Piece(NamedTuple):
+    """`svg` is None where `text` must stand in. `ascent` is its height above the baseline, in pixels."""
+
+    text: str
+    svg: str | None = None
+    width: float = 0.0
+    height: float = FONT_SIZE * 1.2
+    ascent: float = FONT_SIZE * 0.9
+
+
+class SetEquation(NamedTuple):
+    heading: str
+    left: Piece
+    pieces: list[Piece]
+
+
+def typeset_steps(model: Model) -> Steps[list[SetEquation]]:
+    done = []
+    for heading, left, terms in Notation(model).equations():
+        pieces = []
+        for term in terms:
+            yield Progress("")
+            pieces.append(_set(term))
+        equals = Term(f'{left.mathml}<mspace width="0.2em"/><mo>=</mo>', f"{left.text} =") if left.text else left
+        done.append(SetEquation(heading, _set(equals), pieces))
+    return done
+
+
+@lru_cache(maxsize=8192)
+def _set(term: Term) -> Piece:
+    import ziamath
+
+    nesting = len(re.findall(r"<mfrac>|<msup>|<msqrt>|\(", term.mathml))
+    if not term.text or len(term.text) > _LONGEST or nesting > _MOST_FRACTIONS_AND_BRACKETS:
+        return Piece(term.text)
+    if not term.text.isprintable():
+        return Piece(term.text)
+    with _LOCK:
+        ziamath.config.svg2 = False  # Qt does not know SVG 2's symbols
+        math = ziamath.Math(f'<math display="block"><mrow>{term.mathml}</mrow></math>', size=FONT_SIZE)
+        if not all(math.font.glyphindex(character) for character in term.text):
+            return Piece(term.text)  # a script that the mathematical font lacks
+        svg = math.svg()
+        _, top, width, height = map(float, math.svgxml().attrib["viewBox"].split())
+    return Piece(term.text, svg, width, height, -top)

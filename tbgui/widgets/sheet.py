@@ -1,0 +1,130 @@
+"""A drawing of a model, prepared in a worker, that scrolls and exports."""
+
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QToolButton, QToolTip, QVBoxLayout, QWidget
+
+from solver.models.model import Model
+from solver.progress import Steps, finish
+from solver.text import tr
+from tbgui.notices import post
+from tbgui.theme import colours
+from tbgui.widgets.labels import plain_label, tooltip_text
+from tbgui.widgets.pictures import add_picture_actions, export_button, save_picture
+from tbgui.workers.runner import Runner
+
+_SMALLEST_FIT = 0.55
+
+
+class Sheet(QWidget):
+    """A subclass says how to `prepare` a model, `arrange` what comes of that for a width, and `draw` it."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.prepared: Any = None
+        self.runner = Runner(self, quiet=True)
+        self.runner.finished.connect(self._take)
+        self.runner.failed.connect(lambda text: post(text, "error"))
+        self._title = title
+        self._model: Model | None = None
+        self._size = QSize(1, 1)
+        self._zoom = self.scale = 1.0
+        self._paper = _Paper(self)
+        self._scroll = QScrollArea(widgetResizable=True)
+        self._scroll.setWidget(self._paper)
+        self._scroll.setAccessibleName(title)
+        bar = QHBoxLayout()
+        bar.addWidget(plain_label(title, wrap=False, bold=True), 1)
+        for sign, name, factor in (("−", tr("Zoom out"), 0.8), ("+", tr("Zoom in"), 1.25)):
+            button = QToolButton(autoRaise=True)
+            button.setText(sign)
+            button.setToolTip(name)
+            button.setAccessibleName(name)
+            button.clicked.connect(lambda _=False, factor=factor: self._zoom_by(factor))
+            bar.addWidget(button)
+        self.export_button = export_button(self)
+        add_picture_actions(self.export_button.menu(), self, lambda: title, self.save)
+        bar.addWidget(self.export_button)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(2)
+        layout.addLayout(bar)
+        layout.addWidget(self._scroll)
+
+    def prepare(self, model: Model) -> Steps[Any]:
+        raise NotImplementedError
+
+    def arrange(self, width: int) -> QSize:
+        raise NotImplementedError
+
+    def draw(self, painter: QPainter, area: QRectF) -> None:
+        """At least what lies in `area`."""
+        raise NotImplementedError
+
+    def describe(self, point: QPointF) -> str:
+        return ""
+
+    def set_model(self, model: Model) -> None:
+        if model is not self._model:
+            self._model = model
+            self.runner.start(self.prepare(model))
+
+    def save(self, path: Path) -> None:
+        """PNG or SVG, by the suffix, of the whole drawing. Raises `InputError`."""
+        if self._model is not None and (self.runner.busy or self.prepared is None):
+            self.runner.abandon()
+            self._take(finish(self.prepare(self._model)))
+        size = self.arrange(900)
+        try:
+            save_picture(path, size, lambda painter: self.draw(painter, QRectF(QPointF(), size)), self._title)
+        finally:
+            self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _take(self, prepared: Any) -> None:
+        self.prepared = prepared
+        self._fit()
+
+    def _zoom_by(self, factor: float) -> None:
+        self._zoom = min(4.0, max(0.2, self._zoom * factor))
+        self._fit()
+
+    def _fit(self) -> None:
+        if self.prepared is not None:
+            room = self._scroll.width() - self._scroll.verticalScrollBar().sizeHint().width() - 4
+            self._size = self.arrange(round(room / self._zoom))
+            self.scale = self._zoom * max(_SMALLEST_FIT, min(1.0, self.fitting(room / self._zoom, self._size)))
+            self._paper.setMinimumSize(self._size * self.scale)
+            self._paper.update()
+
+    def fitting(self, width: float, size: QSize) -> float:
+        """The scale at which it needs no scrolling."""
+        return width / size.width()
+
+
+class _Paper(QWidget):
+    def __init__(self, sheet: Sheet) -> None:
+        super().__init__()
+        self._sheet = sheet
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(event.rect(), QColor(colours().paper))
+            if self._sheet.prepared is None:
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, tr("Drawing…"))
+                return
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.scale(self._sheet.scale, self._sheet.scale)
+            self._sheet.draw(painter, painter.transform().inverted()[0].mapRect(QRectF(event.rect())))
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent) and self._sheet.prepared is not None:
+            text = self._sheet.describe(QPointF(event.pos()) / self._sheet.scale)
+            QToolTip.showText(event.globalPos(), tooltip_text(text), self)
+            return True
+        return super().event(event)
