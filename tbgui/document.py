@@ -20,6 +20,7 @@ class Document(QObject):
     """Holds one immutable scenario at a time. An edit replaces it, so undo is a list.
 
     `changed` follows every new scenario; `opened` comes just before it when another file is opened.
+    `draft` is the text of a model that is being edited and is not yet valid.
     `state_changed` tells of the path, the history and unsaved edits. `drag_ended` follows a slider's release.
     """
 
@@ -35,9 +36,10 @@ class Document(QObject):
     def _reset(self, scenario: Scenario, path: Path | None) -> None:
         self.path = path
         self.dragging = False
+        self.draft = ""
         self._steps = [_Step(scenario, "")]
         self._position = 0
-        self._saved = scenario
+        self._saved: Scenario | None = scenario
         self._merge: object = None
 
     @property
@@ -56,11 +58,18 @@ class Document(QObject):
     def redo_action(self) -> str | None:
         return self._steps[self._position + 1].action if self._position + 1 < len(self._steps) else None
 
-    def open(self, scenario: Scenario, path: Path | None = None) -> None:
+    def open(self, scenario: Scenario, path: Path | None = None, *, saved: bool = True) -> None:
         """Start afresh. The caller has asked about unsaved edits."""
         self._reset(scenario, path)
+        if not saved:
+            self._saved = None
         self.opened.emit()
         self._announce()
+
+    def set_draft(self, text: str) -> None:
+        if text != self.draft:
+            self.draft = text
+            self.state_changed.emit()
 
     def save(self, path: Path) -> None:
         """Raises `InputError`, and then nothing has changed."""
@@ -83,8 +92,9 @@ class Document(QObject):
         self.dragging, self._merge = True, None
 
     def end_drag(self) -> None:
-        self.dragging, self._merge = False, None
-        self.drag_ended.emit()
+        if self.dragging:
+            self.dragging, self._merge = False, None
+            self.drag_ended.emit()
 
     def undo(self) -> None:
         self._move(-1)
@@ -93,6 +103,7 @@ class Document(QObject):
         self._move(1)
 
     def _move(self, steps: int) -> None:
+        self.end_drag()
         if 0 <= self._position + steps < len(self._steps):
             self._position += steps
             self._merge = None

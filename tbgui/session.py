@@ -9,11 +9,11 @@ from logging import Formatter
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from types import TracebackType
+from typing import cast
 
 from PySide6.QtCore import QMessageLogContext, QStandardPaths, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
-from solver.errors import InputError
 from solver.scenarios.files import example_paths, load_scenario
 from solver.text import tr
 from solver.version import __version__
@@ -22,6 +22,7 @@ from tbgui.cli.console import BAD_INPUT
 from tbgui.document import Document
 from tbgui.notices import explain, log, post
 from tbgui.theme import apply_theme
+from tbgui.widgets.files import settings
 from tbgui.window import MainWindow
 from tbgui.workers.runner import activity
 
@@ -43,10 +44,7 @@ def first_window(path: Path | None) -> MainWindow:
     """On the file, or else on an example, with a message if the file is at fault."""
     window = MainWindow(Document(load_scenario(example_paths()[0])))
     if path is not None:
-        try:
-            window.document.open(load_scenario(path), path)
-        except InputError as error:
-            post(explain(error), "error")
+        window.filing.open(path)
     return window
 
 
@@ -61,7 +59,8 @@ def start_application() -> QApplication:
     application.setApplicationName("tbgui")
     application.setApplicationDisplayName("TB Planner")
     application.setApplicationVersion(__version__)
-    apply_theme(application)
+    _follow_theme()
+    application.styleHints().colorSchemeChanged.connect(_follow_theme)
     # Drawing takes Python's lock back hundreds of times a frame, and waits this long each time a worker has it.
     sys.setswitchinterval(0.0002)
     # Left to itself, the collector would destroy Qt objects in whichever thread happens to allocate.
@@ -71,6 +70,10 @@ def start_application() -> QApplication:
     timer.timeout.connect(_collect_garbage)
     timer.start()
     return application
+
+
+def _follow_theme() -> None:
+    apply_theme(cast(QApplication, QApplication.instance()), str(settings().value("theme", "system")))
 
 
 def _collect_garbage() -> None:

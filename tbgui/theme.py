@@ -1,7 +1,9 @@
 """Every colour of the window. Read them from `colours()` when drawing, never at import."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from functools import cache
 
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
@@ -30,12 +32,52 @@ class Colours:
         *("#332288", "#999933", "#882255", "#44aa99"),
     )
 
+    def all(self) -> list[str]:
+        return [*astuple(self)[:-1], *self.series]
 
-_LIGHT = Colours()
+
+LIGHT = Colours()
+DARK = Colours(
+    window="#24272c",
+    paper="#191b1f",
+    stripe="#1f2226",
+    text="#e6e8eb",
+    muted="#aab1ba",
+    faint="#767e88",
+    line="#3a3f46",
+    accent="#3d9be0",
+    info_paper="#1c3345",
+    good="#5fd0a8",
+    good_paper="#17372d",
+    warning="#f0c060",
+    warning_paper="#413516",
+    error="#ff8f6b",
+    error_paper="#48231a",
+    baseline="#b8b8b8",
+    series=(
+        *("#3d9be0", "#e69f00", "#1fb88c", "#cc79a7", "#f07627", "#a5dcf8"),
+        *("#9d8cff", "#bbbb44", "#d9558f", "#44aa99"),
+    ),
+)
+
+
+class Theme(QObject):
+    """`changed` is for whatever keeps a colour instead of reading it as it paints."""
+
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.colours = LIGHT
+
+
+@cache
+def theme() -> Theme:
+    return Theme()
 
 
 def colours() -> Colours:
-    return _LIGHT
+    return theme().colours
 
 
 def series_colour(index: int) -> str:
@@ -48,19 +90,36 @@ def strategy_colour(row: int) -> str:
     return series_colour(row - 1) if row else colours().baseline
 
 
-def apply_theme(application: QApplication) -> None:
-    theme, role = colours(), QPalette.ColorRole
-    palette = QPalette(QColor(theme.window), QColor(theme.window))
+def in_this_theme(colour: str) -> str:
+    """The counterpart of a colour of the other theme; any other colour is itself."""
+    other = DARK if colours() is LIGHT else LIGHT
+    return dict(zip(other.all(), colours().all(), strict=True)).get(colour, colour)
+
+
+def apply_theme(application: QApplication, choice: str = "light") -> None:
+    """`choice` is "light", "dark" or "system"."""
+    system_is_dark = application.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    before = colours()
+    theme().colours = DARK if choice == "dark" or (choice == "system" and system_is_dark) else LIGHT
+    if application.style().name() != "fusion":
+        application.setStyle("Fusion")
+    application.setPalette(_palette(colours()))
+    if colours() is not before:
+        theme().changed.emit()
+
+
+def _palette(chosen: Colours) -> QPalette:
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(chosen.window), QColor(chosen.window))
     for roles, colour in (
-        ((role.Base, role.ToolTipBase, role.HighlightedText), theme.paper),
-        ((role.AlternateBase,), theme.stripe),
-        ((role.Text, role.WindowText, role.ButtonText, role.ToolTipText), theme.text),
-        ((role.PlaceholderText,), theme.muted),
-        ((role.Highlight, role.Link, role.Accent), theme.accent),
+        ((role.Base, role.ToolTipBase, role.HighlightedText), chosen.paper),
+        ((role.AlternateBase,), chosen.stripe),
+        ((role.Text, role.WindowText, role.ButtonText, role.ToolTipText), chosen.text),
+        ((role.PlaceholderText,), chosen.muted),
+        ((role.Highlight, role.Link, role.Accent), chosen.accent),
     ):
         for each in roles:
             palette.setColor(each, QColor(colour))
     for each in (role.Text, role.WindowText, role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.faint))
-    application.setStyle("Fusion")
-    application.setPalette(palette)
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(chosen.faint))
+    return palette

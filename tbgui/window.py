@@ -1,14 +1,33 @@
-"""The main window."""
+"""The main window: the model and its values on the left, a view of their results on the right."""
 
-from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QMainWindow, QTabWidget, QVBoxLayout, QWidget
+from pathlib import Path
+from typing import TYPE_CHECKING, cast
+
+from PySide6.QtCore import QByteArray
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QMainWindow, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from tbgui.document import Document
-from tbgui.notices import notices
+from tbgui.filing import Filing
+from tbgui.menus import Menus
+from tbgui.notices import Level, notices
+from tbgui.panels.model import ModelPanel
+from tbgui.panels.parameters import ParameterPanel
+from tbgui.panels.recovery import RecoveryOffer
+from tbgui.recovery import Autosave
+from tbgui.results import Results
+from tbgui.status import Status
+from tbgui.theme import apply_theme
 from tbgui.views import catalogue
 from tbgui.views.base import View
+from tbgui.widgets.files import settings
+from tbgui.widgets.labels import tooltip_text
 from tbgui.widgets.message import Message
+from tbgui.widgets.number_field import NumberField
 from tbgui.workers.runner import activity
+
+if TYPE_CHECKING:
+    from tbgui.manual import Manual
 
 
 class MainWindow(QMainWindow):
@@ -16,33 +35,141 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.document = document
         self.views: dict[str, View] = {}
-        self._tabs = catalogue.tabs()
-        self.notice = Message(closable=True)
-        notices().posted.connect(self.notice.show_text)
+        self.catalogue = catalogue.tabs()
+        self.manual: Manual | None = None
+        self._closed = False
+        self.results, self.autosave = Results(document, self), Autosave(document, self)
+        self.filing = Filing(self)
+        self.notice, self.status, self.offer = Message(closable=True), Status(), RecoveryOffer(self)
+        self.model_panel, self.parameters = ModelPanel(document), ParameterPanel(document)
         self.tabs = QTabWidget()
-        for tab in self._tabs:
+        for index, tab in enumerate(self.catalogue):
             page = QWidget()
             QVBoxLayout(page).setContentsMargins(0, 0, 0, 0)
             self.tabs.addTab(page, tab.title)
+            self.tabs.setTabToolTip(index, tooltip_text(tab.tooltip))
+        self.menus = Menus(self)
+        self._lay_out()
+        self._restore_layout()
+        self.setAcceptDrops(True)
+        notices().posted.connect(self._tell)
+        document.state_changed.connect(self._entitle)
         self.tabs.currentChanged.connect(self._enter)
+        self._entitle()
+        self._enter(self.tabs.currentIndex())
+        self.tabs.setFocus()
+
+    def _lay_out(self) -> None:
+        self.side = QWidget()
+        self.side.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 36))
+        column = QVBoxLayout(self.side)
+        column.setContentsMargins(4, 2, 0, 0)
+        column.addWidget(self.model_panel)
+        column.addWidget(self.parameters, 1)
+        self._splitter = QSplitter(childrenCollapsible=False, handleWidth=8)
+        self._splitter.addWidget(self.side)
+        self._splitter.addWidget(self.tabs)
+        self._splitter.setStretchFactor(1, 1)
+        footer = QHBoxLayout()
+        for line in catalogue.footers(self.document):
+            footer.addWidget(line, 1)
+        footer.addWidget(self.status)
         self.setCentralWidget(QWidget())
         layout = QVBoxLayout(self.centralWidget())
-        layout.setContentsMargins(330, 24, 0, 24)
-        for part in (self.notice, self.tabs, *catalogue.footers(document)):
-            layout.addWidget(part)
-        self.resize(1350, 700)
-        self._enter(0)
+        layout.setContentsMargins(6, 4, 6, 2)
+        layout.setSpacing(3)
+        layout.addWidget(self.offer)
+        layout.addWidget(self.notice)
+        layout.addWidget(self._splitter, 1)
+        layout.addLayout(footer)
+
+    def _restore_layout(self) -> None:
+        stored, room = settings(), self.screen().availableGeometry()
+        geometry, split = stored.value("geometry"), stored.value("split")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            self.resize(min(1500, room.width() - 16), min(900, room.height() - 40))
+        if not (isinstance(split, QByteArray) and self._splitter.restoreState(split)):
+            self._splitter.setSizes([self.fontMetrics().horizontalAdvance("0" * 43), 1])
 
     def show_view(self, key: str) -> View:
-        self.tabs.setCurrentIndex([tab.key for tab in self._tabs].index(key))
+        self.tabs.setCurrentIndex([tab.key for tab in self.catalogue].index(key))
         return self.views[key]
 
+    def show_manual(self) -> None:
+        from tbgui.manual import Manual
+
+        self.manual = self.manual or Manual(self)
+        self.manual.show()
+        self.manual.raise_()
+        self.manual.activateWindow()
+
+    def find_value(self) -> None:
+        self.side.show()
+        self.parameters.search.setFocus()
+        self.parameters.search.selectAll()
+
+    def place_panels(self) -> None:
+        wanted = self.menus.actions["panels"].isChecked()
+        self.side.setVisible(wanted and self.catalogue[self.tabs.currentIndex()].panels)
+
+    def set_theme(self, choice: str) -> None:
+        settings().setValue("theme", choice)
+        apply_theme(cast(QApplication, QApplication.instance()), choice)
+
+    def commit(self) -> None:
+        """Take what is being typed: a shortcut or a menu does not move the focus out of its field."""
+        if isinstance(field := self.focusWidget(), NumberField):
+            field.commit()
+        for view in self.views.values():
+            view.commit()
+
+    def may_discard(self) -> bool:
+        return self.filing.may_discard()
+
     def _enter(self, index: int) -> None:
-        tab = self._tabs[index]
+        tab = self.catalogue[index]
+        self.place_panels()
         if tab.key not in self.views:
             self.views[tab.key] = view = tab.build(self)
             view.navigate.connect(self.show_view)
             self.tabs.widget(index).layout().addWidget(view)  # type: ignore[union-attr]
 
+    def _entitle(self) -> None:
+        self.setWindowTitle(self.filing.name.replace("[*]", "[*][*]") + "[*]")
+        self.setWindowModified(self.document.dirty or bool(self.document.draft))
+
+    def _tell(self, text: str, level: Level) -> None:
+        if level in ("warning", "error"):
+            self.notice.show_text(text, level)
+        else:
+            self.status.tell(text)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        urls = event.mimeData().urls()
+        if len(urls) == 1 and urls[0].isLocalFile():
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        path = Path(event.mimeData().urls()[0].toLocalFile())
+        if path.suffix.lower() == ".toml":
+            self.filing.open(path)
+        else:
+            self.show_view("data").open_file(path)  # type: ignore[attr-defined]
+
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self._closed:
+            return
+        if not self.may_discard():
+            event.ignore()
+            return
+        self._closed = True
+        stored = settings()
+        stored.setValue("geometry", self.saveGeometry())
+        stored.setValue("split", self._splitter.saveState())
+        stored.setValue("panels", self.menus.actions["panels"].isChecked())
+        if self.manual is not None:
+            self.manual.close()
+        self.hide()  # before waiting, so that closing feels immediate
         activity().shut_down()
+        self.autosave.close()
+        self.offer.postpone()

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from solver.scenarios.scenario import Scenario
 from tbgui.document import Document
+from tbgui.theme import theme
 
 
 class View(QWidget):
@@ -21,6 +22,7 @@ class View(QWidget):
         self.document = document
         self._seen: Scenario | None = None
         document.changed.connect(self._follow)
+        theme().changed.connect(self._redraw)
 
     def refresh(self) -> None:
         """Show `document.scenario`. Called when it is new to this view and the view is visible."""
@@ -32,6 +34,9 @@ class View(QWidget):
         """A sentence on what closing would lose that the scenario does not hold; empty if nothing."""
         return ""
 
+    def commit(self) -> None:
+        """Hand the document whatever has been typed and is still waiting. Called before saving or closing."""
+
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         QTimer.singleShot(0, self, self._catch_up)
@@ -39,6 +44,10 @@ class View(QWidget):
     def _follow(self) -> None:
         self._seen = None
         self.outdated()
+        self._catch_up()
+
+    def _redraw(self) -> None:
+        self._seen = None
         self._catch_up()
 
     def _catch_up(self) -> None:

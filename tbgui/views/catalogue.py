@@ -26,8 +26,10 @@ class Tab(NamedTuple):
 def tabs() -> list[Tab]:
     return [
         Tab("plan", tr("Plan"), tr("The best use of a strategy's controls over time"), _plan),
+        Tab("compare", tr("Compare"), tr("Which strategy is worth its cost"), _compare),
         Tab("data", tr("Data"), tr("Fit the model to your own case counts"), _data, panels=False),
         Tab("analysis", tr("Analysis"), tr("R0, equilibria, sensitivity and bifurcation"), _analysis),
+        Tab("method", tr("Method"), tr("How each plan was found: adjoints, convergence and checks"), _method),
     ]
 
 
@@ -39,7 +41,21 @@ def footers(document: Document) -> list[QWidget]:
 
 
 def _plan(window: "MainWindow") -> View:
-    return View(window.document)
+    from tbgui.views.plan.view import PlanView
+
+    return PlanView(window.results)
+
+
+def _compare(window: "MainWindow") -> View:
+    from tbgui.views.compare.view import CompareView
+
+    return CompareView(window.results)
+
+
+def _method(window: "MainWindow") -> View:
+    from tbgui.views.method.view import MethodView
+
+    return MethodView(window.results)
 
 
 def _data(window: "MainWindow") -> View:

@@ -7,7 +7,6 @@ from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPaintEvent, QPalett
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from solver.models.model import Quantity
-from tbgui.theme import colours
 
 
 def plain_label(text: str = "", *, wrap: bool = True, bold: bool = False, muted: bool = False) -> QLabel:
@@ -20,9 +19,7 @@ def plain_label(text: str = "", *, wrap: bool = True, bold: bool = False, muted:
     if bold:
         embolden(label)
     if muted:
-        palette = label.palette()
-        palette.setColor(QPalette.ColorRole.WindowText, QColor(colours().muted))
-        label.setPalette(palette)
+        label.setForegroundRole(QPalette.ColorRole.PlaceholderText)
     return label
 
 
@@ -64,17 +61,23 @@ def quantity_label(name: str, quantity: Quantity) -> str:
     return f"{quantity.label} {quantity.symbol or name}".strip()
 
 
+def sentence_case(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def swatch(colour: str) -> QIcon:
     pixmap = QPixmap(12, 12)
-    pixmap.fill(QColor(colour))
+    pixmap.fill(QColor(colour or "transparent"))
     return QIcon(pixmap)
 
 
 class ElidedLabel(QLabel):
     """One line that ends in "…" where there is no room for it."""
 
-    def __init__(self, text: str = "") -> None:
+    def __init__(self, text: str = "", *, muted: bool = False) -> None:
         super().__init__()
+        if muted:
+            self.setForegroundRole(QPalette.ColorRole.PlaceholderText)
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.setText(text)

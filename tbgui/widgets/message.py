@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QWi
 
 from solver.text import tr
 from tbgui.notices import Level, explain
-from tbgui.theme import colours
+from tbgui.theme import colours, theme
 from tbgui.widgets.labels import plain_label, shortened
 
 _MOST_CHARACTERS = 900
@@ -28,6 +28,7 @@ class Message(QFrame):
             close.setAccessibleName(tr("Dismiss"))
             close.clicked.connect(self.clear)
             self.row.addWidget(close)
+        theme().changed.connect(self._colour)
         self.hide()
 
     def text(self) -> str:
@@ -36,17 +37,23 @@ class Message(QFrame):
     def show_text(self, text: str, level: Level = "info") -> None:
         """An empty text hides the message."""
         if text and level != self.level:
-            self.level, theme = level, colours()
-            ink, paper = {
-                "info": (theme.accent, theme.info_paper),
-                "good": (theme.good, theme.good_paper),
-                "warning": (theme.warning, theme.warning_paper),
-                "error": (theme.error, theme.error_paper),
-            }[level]
-            self.setStyleSheet(f"Message {{ background: {paper}; border-left: 3px solid {ink}; }}")
+            self.level = level
+            self._colour()
         self._label.setText(shortened(text, _MOST_CHARACTERS))
         self.setAccessibleName(text)
         self.setVisible(bool(text))
+
+    def _colour(self) -> None:
+        if self.level is not None:
+            chosen = colours()
+            ink, paper = {
+                "info": (chosen.accent, chosen.info_paper),
+                "good": (chosen.good, chosen.good_paper),
+                "warning": (chosen.warning, chosen.warning_paper),
+                "error": (chosen.error, chosen.error_paper),
+            }[self.level]
+            frame = f"Message {{ background: {paper}; border-left: 3px solid {ink}; }}"
+            self.setStyleSheet(f"{frame} QLabel {{ color: {chosen.text}; }}")
 
     def show_error(self, error: str | BaseException) -> None:
         self.show_text(error if isinstance(error, str) else explain(error), "error")

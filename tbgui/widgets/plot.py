@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QWi
 
 from solver.tables.writing import Cell, Rows, write_csv
 from solver.text import rounded, tr
-from tbgui.theme import colours, series_colour
+from tbgui.theme import colours, in_this_theme, series_colour, theme
 from tbgui.widgets.files import add_csv_actions
 from tbgui.widgets.labels import plain_label, set_tooltip, shortened
 from tbgui.widgets.pictures import add_picture_actions, export_button, save_picture
@@ -46,19 +46,19 @@ class Plot(QWidget):
         self._build_buttons(log_button)
         self.hover_label = plain_label(wrap=False)
         self.hover_label.setParent(self)
-        self.hover_label.setStyleSheet(f"background: {colours().paper}; border: 1px solid {colours().faint};")
         self.hover_label.setMargin(4)
         self._hover_line = QFrame(self, frameShape=QFrame.Shape.VLine)
         for overlay in (self.hover_label, self._hover_line):
             overlay.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
             overlay.hide()
         self.set_labels(title, x_label, y_label)
+        self._colour()
+        theme().changed.connect(self._colour)
         self.setMinimumSize(220, 150)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
     def _build_canvas(self, years: bool) -> None:
         self.canvas = pg.GraphicsLayoutWidget()
-        self.canvas.setBackground(colours().paper)
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.canvas.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.heading, self.legend = Heading(), Legend()
@@ -76,6 +76,17 @@ class Plot(QWidget):
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.canvas)
+
+    def _colour(self) -> None:
+        chosen, stale = colours(), self.stale
+        self.canvas.setBackground(chosen.paper)
+        self.hover_label.setStyleSheet(
+            f"color: {chosen.text}; background: {chosen.paper}; border: 1px solid {chosen.faint};"
+        )
+        for side in ("left", "bottom"):
+            self.item.getAxis(side).colour()
+        self.set_series([replace(each, colour=in_this_theme(each.colour)) for each in self.series])
+        self.set_stale(stale)
 
     def _build_buttons(self, log_button: bool) -> None:
         self.log_button = QToolButton(text=tr("Log"), checkable=True, autoRaise=True)

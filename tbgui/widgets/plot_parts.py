@@ -59,11 +59,16 @@ class Axis(pg.AxisItem):  # type: ignore[misc,unused-ignore]
     """Numbers in full, with no factor hidden in the label. Years have no thousands separator."""
 
     def __init__(self, side: str) -> None:
-        super().__init__(side, pen=colours().faint, textPen=colours().text, tickPen=colours().line, maxTickLength=0)
+        super().__init__(side, maxTickLength=0)
         self.years = False
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, maxTextLevel=0, tickAlpha=255, hideOverlappingLabels=False)
         self.setTickDensity(1.2)
+
+    def colour(self) -> None:
+        self.setPen(colours().faint)
+        self.setTickPen(colours().line)
+        self.setTextPen(colours().text)
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.logMode:

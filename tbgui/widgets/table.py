@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QAction, QColor, QGuiApplication, QKeySequence
+from PySide6.QtGui import QAction, QColor, QGuiApplication, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QTableView, QVBoxLayout, QWidget
 
 from solver.tables.writing import Cell, csv_text, write_csv
 from solver.text import rounded, tr
-from tbgui.theme import colours
+from tbgui.theme import colours, in_this_theme
 from tbgui.widgets.files import add_csv_actions
 from tbgui.widgets.labels import ElidedLabel, embolden, swatch, tooltip_text
 from tbgui.widgets.pictures import export_button
@@ -40,6 +40,7 @@ class _Cells(QAbstractTableModel):
         self.columns: Sequence[Column] = ()
         self.rows: Sequence[Sequence[Cell]] = ()
         self.order: list[int] = []
+        self.alignments: list[Qt.AlignmentFlag] = []
         self.swatches: Sequence[str] = ()
         self.flagged: Collection[int] = ()
         self.bold: Collection[int] = ()
@@ -58,6 +59,8 @@ class _Cells(QAbstractTableModel):
                 return self.columns[section].heading
             if role == _Role.ToolTipRole:
                 return tooltip_text(self.columns[section].tooltip)
+            if role == _Role.TextAlignmentRole:
+                return self.alignments[section]
         return None
 
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
@@ -67,10 +70,10 @@ class _Cells(QAbstractTableModel):
             return _shown(value, self.columns[column].digits)
         if role == _Role.ToolTipRole:
             return tooltip_text(_shown(value, None))
-        if role == _Role.TextAlignmentRole and not isinstance(value, str | bool):
-            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        if role == _Role.TextAlignmentRole:
+            return self.alignments[column]
         if role == _Role.DecorationRole and column == 0 and self.swatches:
-            return swatch(self.swatches[row])
+            return swatch(in_this_theme(self.swatches[row]))
         if role == _Role.BackgroundRole and row in self.flagged:
             return QColor(colours().warning_paper)
         return self._font if role == _Role.FontRole and row in self.bold else None
@@ -93,6 +96,13 @@ class _Cells(QAbstractTableModel):
             self.order = filled + sorted(set(self.order) - set(filled))
 
 
+def _alignment(rows: Sequence[Sequence[Cell]], column: int) -> Qt.AlignmentFlag:
+    """Numbers to the right; words that follow numbers in the middle, clear of them."""
+    flag = Qt.AlignmentFlag
+    words = [all(isinstance(row[index], str | bool) for row in rows[:50]) for index in (column, max(0, column - 1))]
+    return flag.AlignVCenter | (flag.AlignLeft if all(words) else flag.AlignHCenter if words[0] else flag.AlignRight)
+
+
 def _shown(value: Cell, digits: int | None) -> str:
     if isinstance(value, str):
         return value
@@ -110,6 +120,7 @@ class Table(QWidget):
         super().__init__()
         self.stale = False
         self._cells = _Cells(self)
+        self._widths: list[int] = []
         self._title = ElidedLabel()
         embolden(self._title)
         self.view = QTableView(alternatingRowColors=True, wordWrap=False, showGrid=False, tabKeyNavigation=False)
@@ -145,6 +156,12 @@ class Table(QWidget):
         self.view.setAccessibleName(title)
         self.export_button.setAccessibleName(tr("Export {title}", title=title))
 
+    def fit_rows(self, count: int) -> None:
+        """Take the height of so many rows, and no more."""
+        rows = count * self.view.verticalHeader().defaultSectionSize()
+        self.view.setFixedHeight(rows + self.fontMetrics().height() + 16)
+        self.view.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
     def set_rows(
         self,
         columns: Sequence[Column],
@@ -158,16 +175,32 @@ class Table(QWidget):
         cells, header = self._cells, self.view.horizontalHeader()
         cells.beginResetModel()
         cells.columns, cells.rows, cells.swatches, cells.flagged, cells.bold = columns, rows, swatches, flagged, bold
+        cells.alignments = [_alignment(rows, index) for index in range(len(columns))]
         cells.arrange(header.sortIndicatorSection(), header.sortIndicatorOrder())
         cells.endResetModel()
         # Qt's own fitting asks Python for every role of every cell, which stalls the window.
         metrics = self.fontMetrics()
+        self._widths = []
         for index, column in enumerate(columns):
             longest = max((_shown(row[index], column.digits) for row in rows[:500]), key=len, default="")
-            width = round(metrics.horizontalAdvance(longest) * 1.17) + (34 if index == 0 and swatches else 12)
-            heading = max(metrics.horizontalAdvance(line) for line in column.heading.split("\n")) + 24
-            header.resizeSection(index, max(heading, min(width, _WIDEST_COLUMN)))
+            width = metrics.horizontalAdvance(longest)
+            for row in (row for row in bold if row < len(rows)):
+                width = max(width, round(metrics.horizontalAdvance(_shown(rows[row][index], column.digits)) * 1.17))
+            width += 34 if index == 0 and swatches else 12
+            heading = max(metrics.horizontalAdvance(line) for line in column.heading.split("\n")) + 16
+            self._widths.append(max(heading, min(width, _WIDEST_COLUMN)))
+        self._share_width()
         self.set_stale(False)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._share_width()
+
+    def _share_width(self) -> None:
+        """Spare room goes to all the columns alike."""
+        room = self.width() - self.view.verticalScrollBar().sizeHint().width() - 4
+        spare = max(0, room - sum(self._widths)) // max(1, len(self._widths))
+        for index, width in enumerate(self._widths):
+            self.view.horizontalHeader().resizeSection(index, width + spare)
 
     def set_stale(self, stale: bool = True) -> None:
         """Grey out what belongs to older inputs. `set_rows` ends that."""

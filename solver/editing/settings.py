@@ -1,0 +1,153 @@
+"""The numbers of a scenario that a user can set, each with what a form needs to show and change it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+from solver.models.model import Model, Quantity
+from solver.scenarios.scenario import Scenario
+from solver.text import tr
+
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`key` is its path in a scenario file. `write` raises `InputError`; None restores the default.
+
+    `span` is for a slider, and limits nothing. A `percent` is read and written as hundredths.
+    """
+
+    key: tuple[str, ...]
+    label: str
+    default: float | None
+    span: Span | None
+    symbol: str = ""
+    unit: str = ""
+    help: str = ""
+    whole: bool = False
+    percent: bool = False
+
+    def read(self, scenario: Scenario) -> float | None:
+        value: float | None
+        match self.key:
+            case ("controls", name, part):
+                value = getattr(scenario.control(name), part)
+            case (table, name):
+                value = getattr(scenario, table).get(name, self.default)
+            case _:
+                value = getattr(scenario, self.key[0])
+        return float(f"{value * 100:.15g}") if self.percent and value is not None else value
+
+    def write(self, scenario: Scenario, value: float | None) -> Scenario:
+        value = None if value == self.default else value
+        match self.key:
+            case ("controls", name, part):
+                return scenario.with_control(name, **{part: value})
+            case (table, name):
+                values = {**getattr(scenario, table), name: value}
+                return scenario.replace(**{table: {key: each for key, each in values.items() if each is not None}})
+        value = self.default if value is None else value
+        return scenario.replace(**{self.key[0]: float(f"{value / 100:.15g}") if self.percent and value else value})
+
+
+class Section(NamedTuple):
+    """`parts` are runs of settings, each under a heading that may be empty."""
+
+    key: str
+    title: str
+    parts: dict[str, list[Setting]]
+
+
+def sections_of(model: Model) -> list[Section]:
+    controls = {_heading(name, entry): _control(model, name) for name, entry in model.controls.items()}
+    parameters = [
+        _quantity("parameters", name, each, each.value, each.range) for name, each in model.parameters.items()
+    ]
+    largest = max(entry.initial for entry in model.compartments.values())
+    people = [
+        _quantity("initial", name, each, each.initial, each.range or (0, _round_up(3 * each.initial or largest / 10)))
+        for name, each in model.compartments.items()
+    ]
+    sections = [
+        Section("period", tr("Period"), {"": _period()}),
+        Section("controls", tr("Interventions: cost and limits"), controls),
+        Section("initial", tr("Starting numbers"), {"": people}),
+        Section("parameters", tr("Parameters"), {"": parameters}),
+    ]
+    return [section for section in sections if any(section.parts.values())]
+
+
+def at_defaults(scenario: Scenario) -> Scenario:
+    return scenario.replace(parameters={}, initial={}, controls={})
+
+
+def widened(span: Span, value: float) -> Span:
+    """A slider's span that holds the value, with room to move beyond it."""
+    low, high = span
+    if value > high:
+        high = _round_up(2 * value) if value > 0 else 0.0
+    if value < low:
+        low = 0.0 if value >= 0 else -_round_up(-2 * value)
+    return (low, high) if low < high else (min(low, 0.0), _round_up(2 * abs(high)))
+
+
+def slider_value(span: Span, share: float, whole: bool = False) -> float:
+    """The number a share of the way along, with no more digits than a slider can tell apart."""
+    low, high = span
+    if share in (0, 1):
+        return high if share else low
+    value = low * (1 - share) + high * share
+    return round(value, 0 if whole else 3 - math.floor(math.log10(high / 2 - low / 2) + math.log10(2)))
+
+
+def _period() -> list[Setting]:
+    start = tr("The calendar year in which the plan starts. It only labels the time axis.")
+    discount = tr("How much less a cost or a benefit counts for each year that it lies ahead. 3% is common.")
+    years = tr("The horizon: how far ahead costs and benefits are counted. Nothing after it counts.")
+    return [
+        Setting(("years",), tr("Years to plan"), 10.0, (1, 50), help=years, whole=True),
+        Setting(("start_year",), tr("First year"), None, None, help=start, whole=True),
+        Setting(("discount",), tr("Discount"), 0.0, (0, 10), unit=tr("% a year"), help=discount, percent=True),
+    ]
+
+
+def _control(model: Model, name: str) -> list[Setting]:
+    entry = model.controls[name]
+    reach = min(0.0, entry.min), max(1.0, entry.max)
+    weight = tr("Effort costs weight ÷ 2 × effort² a year, so each step up costs more than the last.")
+    bound = tr("The plan keeps the effort between its least and its most. As a rule 0 is none and 1 is full effort.")
+    setting: Callable[..., Setting] = partial(Setting, help=bound, unit=entry.unit)
+    return [
+        Setting(("controls", name, "weight"), tr("Cost weight"), entry.weight, _span(entry.weight), help=weight),
+        setting(("controls", name, "min"), tr("Least effort"), entry.min, reach),
+        setting(("controls", name, "max"), tr("Most effort"), entry.max, reach),
+    ]
+
+
+def _quantity(table: str, name: str, entry: Quantity, value: float, span: Span | None) -> Setting:
+    unit = entry.unit or (tr("people") if table == "initial" else "")
+    lines = [tr("Named {name} in files and formulas.", name=name)]
+    if entry.source:
+        lines.append(tr("Source: {source}", source=entry.source))
+    symbol = (entry.symbol or name) if entry.label else ""
+    return Setting((table, name), entry.label or name, value, span or _span(value), symbol, unit, "\n".join(lines))
+
+
+def _heading(name: str, entry: Quantity) -> str:
+    return f"{entry.label} ({name})" if entry.label else name
+
+
+def _span(value: float) -> Span:
+    reach = _round_up(4 * abs(value))
+    return (-reach if value < 0 else 0.0, reach)
+
+
+def _round_up(value: float) -> float:
+    """To one figure; 1 for nothing."""
+    if not 1e-300 < value < 1e300:
+        return 1e300 if value > 1 else 1.0
+    digit, power = f"{value:e}".split("e")
+    return float(f"{math.ceil(float(digit))}e{power}")

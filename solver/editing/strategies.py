@@ -1,0 +1,22 @@
+"""Changing which strategies a scenario compares."""
+
+from itertools import count
+
+from solver.scenarios.scenario import Scenario, Strategy
+from solver.text import tr
+
+
+def listed_strategies(scenario: Scenario) -> tuple[Strategy, ...]:
+    """Every combination is written out, so that one of them can be changed."""
+    return scenario.strategies or scenario.compared_strategies()
+
+
+def with_budget(scenario: Scenario, name: str, budget: float | None) -> Scenario:
+    strategies = listed_strategies(scenario)
+    changed = tuple(each.replace(budget=budget) if each.name == name else each for each in strategies)
+    return scenario if changed == strategies else scenario.replace(strategies=changed)
+
+
+def new_strategy_name(taken: list[str]) -> str:
+    names = (tr("Strategy {number}", number=number) for number in count(len(taken) + 1))
+    return next(name for name in names if name not in taken)

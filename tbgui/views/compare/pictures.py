@@ -1,0 +1,56 @@
+"""Strategies overlaid, and on the cost-effectiveness plane."""
+
+from itertools import cycle
+
+import numpy as np
+
+from solver.economics.comparison import Comparison, Row
+from solver.economics.wording import outcome_label
+from solver.models.model import Model
+from solver.text import tr
+from tbgui.theme import colours, strategy_colour
+from tbgui.views.charts import kinds_of
+from tbgui.views.solved import convergence_note, time_axis, time_label
+from tbgui.widgets.labels import quantity_label, sentence_case
+from tbgui.widgets.plot import Plot, Series
+
+
+def overlays_of(model: Model) -> dict[str, tuple[str, list[str]]]:
+    """What can be overlaid: a label, and the compartments to add up or the one control."""
+    kinds = {
+        key: (chart.title, [name for names in chart.curves.values() for name in names])
+        for key, chart in kinds_of(model).items()
+    }
+    single = {**model.controls, **model.compartments}
+    return kinds | {name: (quantity_label(name, entry), [name]) for name, entry in single.items()}
+
+
+def draw_overlay(plot: Plot, comparison: Comparison, key: str) -> None:
+    scenario = comparison.scenario
+    title, names = overlays_of(scenario.model)[key]
+    series = []
+    for index, row in enumerate(comparison.rows):
+        x, y = time_axis(scenario, row.trajectory.times), np.sum([row.trajectory[name] for name in names], axis=0)
+        series.append(Series(_name(row), x, y, strategy_colour(index), "solid" if index else "dashed"))
+    plot.set_labels(title, time_label(scenario), tr("Effort") if key in scenario.model.controls else tr("People"))
+    plot.set_series(series)
+    plot.set_note(convergence_note(comparison.converged))
+
+
+def draw_plane(plot: Plot, comparison: Comparison, choice: Row | None) -> None:
+    costs, effects = np.array([(row.cost, row.averted) for row in comparison.frontier]).T
+    series = [Series(tr("Frontier"), effects, costs, colours().muted, width=1.5)]
+    if choice is not None:
+        x, y = np.array([choice.averted]), np.array([choice.cost])
+        series.append(Series(tr("Best buy"), x, y, colours().text, "none", "o", hollow=True, size=24))
+    for index, (row, symbol) in enumerate(zip(comparison.rows, cycle("osdt"), strict=False)):
+        x, y, off = np.array([row.averted]), np.array([row.cost]), row.status != "frontier"
+        series.append(Series(_name(row), x, y, strategy_colour(index), "none", symbol, hollow=off, size=12))
+    outcome = outcome_label(comparison.scenario.effect)
+    plot.set_labels(tr("Cost against effect"), sentence_case(tr("{outcome} averted", outcome=outcome)), tr("Cost"))
+    plot.set_series(series)
+    plot.set_note(convergence_note(comparison.converged))
+
+
+def _name(row: Row) -> str:
+    return row.strategy.name if row.converged else tr("{name} (not converged)", name=row.strategy.name)

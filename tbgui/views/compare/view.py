@@ -1,0 +1,159 @@
+"""Every strategy against no intervention, and the one that a willingness to pay buys."""
+
+from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedWidget, QToolButton, QWidget
+
+from solver.economics.comparison import Comparison, Row
+from solver.economics.wording import (
+    best_buy,
+    effect_warning,
+    outcome_label,
+    outcome_unit,
+    recommendation,
+    status_label,
+)
+from solver.scenarios.scenario import Scenario
+from solver.text import rounded, tr
+from tbgui.results import Results, Snapshot
+from tbgui.theme import strategy_colour
+from tbgui.views.compare.pictures import draw_overlay, draw_plane, overlays_of
+from tbgui.views.compare.strategies import StrategyEditor
+from tbgui.views.solved import SolvedView
+from tbgui.views.terms import column, counted_outcomes
+from tbgui.widgets.choice import DropDown, add_labelled
+from tbgui.widgets.labels import sentence_case, set_tooltip, shortened
+from tbgui.widgets.number_field import NumberField
+from tbgui.widgets.plot import Plot
+from tbgui.widgets.table import Table
+
+
+class CompareView(SolvedView):
+    def __init__(self, results: Results) -> None:
+        super().__init__(results)
+        self.willingness = NumberField(name=tr("Willingness to pay"), minimum=0, optional=True)
+        self.willingness.setPlaceholderText(tr("amount"))
+        set_tooltip(self.willingness, tr("Willingness to pay: the most that you would spend to avert one more."))
+        self.willingness.edited.connect(self._set_willingness)
+        self.willingness.rejected.connect(self.mistake.show_error)
+        self.willingness.restored.connect(self.mistake.clear)
+        self.effect = DropDown(tr("Outcome to compare by"), 19)
+        set_tooltip(self.effect, tr("The outcome that “averted”, ACER and ICER count."))
+        self.effect.chosen.connect(self._set_effect)
+        self.quantity = DropDown(tr("Quantity to overlay"), 12)
+        self.quantity.chosen.connect(self.refresh)
+        self.edit_button = QToolButton(text=tr("Edit strategies"), checkable=True)
+        add_labelled(self.options, tr("Willing to pay"), self.willingness)
+        add_labelled(self.options, tr("to avert one"), self.effect)
+        add_labelled(self.options, tr("Show"), self.quantity)
+        self.options.addStretch()
+        self.options.addWidget(self.edit_button)
+        self.plane, self.overlay = Plot(log_button=False), Plot(years=True)
+        plots = QWidget()
+        row = QHBoxLayout(plots)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(self.plane, 1)
+        row.addWidget(self.overlay, 1)
+        self.editor = StrategyEditor(self.document, self.mistake)
+        self._upper = QStackedWidget()
+        self._upper.addWidget(plots)
+        self._upper.addWidget(self.editor)
+        self.edit_button.toggled.connect(self._upper.setCurrentIndex)
+        self.table = Table(tr("Strategies"))
+        self.table.view.activated.connect(self._open_plan)
+        body = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        body.addWidget(self._upper)
+        body.addWidget(self.table)
+        body.setSizes([6400, 3600])
+        self.column.addWidget(body, 1)
+        self._priced = self._what_is_priced()
+        self.document.opened.connect(self._forget_willingness)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.results.all_on_show = True
+        super().showEvent(event)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.results.all_on_show = False
+
+    def commit(self) -> None:
+        self.editor.commit()
+
+    def show_options(self, scenario: Scenario) -> None:
+        outcomes = dict.fromkeys([*counted_outcomes(scenario), scenario.effect])
+        self.effect.offer({outcome: outcome_unit(outcome) for outcome in outcomes}, scenario.effect)
+        self.quantity.offer({key: label for key, (label, _) in overlays_of(scenario.model).items()})
+        self.editor.follow()
+        if self._priced != self._what_is_priced():
+            self._forget_willingness()
+
+    def show_snapshot(self, snapshot: Snapshot) -> bool:
+        comparison, willingness = snapshot.comparison, self.willingness.value()
+        if comparison is None:
+            return False
+        undecided = willingness is None or effect_warning(comparison.scenario)
+        choice = None if undecided or willingness is None else best_buy(comparison, willingness)
+        self.answer.setText(_overview(comparison) if willingness is None else recommendation(comparison, willingness))
+        draw_plane(self.plane, comparison, choice)
+        draw_overlay(self.overlay, comparison, self.quantity.key)
+        self._fill_table(comparison, choice)
+        return True
+
+    def _fill_table(self, comparison: Comparison, choice: Row | None) -> None:
+        scenario, rows = comparison.scenario, comparison.rows
+        flags = [] if comparison.converged else ["converged"]
+        keys = [*flags, "cost", "averted", "acer", "icer", "status", *counted_outcomes(scenario)]
+        self.table.set_title(tr("Strategies, by {outcome} averted", outcome=outcome_label(scenario.effect)))
+        self.table.set_rows(
+            [column(scenario, key) for key in ("strategy", *keys)],
+            [
+                [row.strategy.name, *(status_label(row.status) if k == "status" else getattr(row, k) for k in keys)]
+                for row in rows
+            ],
+            swatches=[strategy_colour(index) for index in range(len(rows))],
+            flagged=[index for index, row in enumerate(rows) if not row.converged],
+            bold=[index for index, row in enumerate(rows) if row is choice],
+        )
+
+    def _what_is_priced(self) -> str:
+        return self.document.scenario.effect
+
+    def _forget_willingness(self) -> None:
+        """A price for one outcome is no price for another."""
+        self._priced = self._what_is_priced()
+        self.willingness.set_value(None)
+
+    def _set_willingness(self) -> None:
+        self.mistake.clear()
+        self.refresh()
+
+    def _set_effect(self, effect: str) -> None:
+        self.document.edit(self.document.scenario.replace(effect=effect), tr("change the outcome"))
+
+    def _open_plan(self, index: QModelIndex) -> None:
+        self.results.choose(index.siblingAtColumn(0).data())
+        self.navigate.emit("plan")
+
+
+def _overview(comparison: Comparison) -> str:
+    """What can be said before the user has named a price."""
+    scenario = comparison.scenario
+    buys = [row for row in comparison.frontier if row.icer is not None]
+    if warning := effect_warning(scenario):
+        return warning
+    if len(comparison.rows) == 1:
+        return tr("There is nothing to compare: this scenario has no strategy with an intervention.")
+    if not buys:
+        name = shortened(comparison.frontier[0].strategy.name)
+        sentence = tr("“{name}” costs least, and no strategy averts more.", name=name)
+    else:
+        sentence = tr(
+            "“{name}” gives the most for its money, at {icer} per {unit} averted. "
+            "Type what you are willing to pay to see which strategy that buys.",
+            name=shortened(buys[0].strategy.name),
+            icer=rounded(buys[0].icer or 0),
+            unit=outcome_unit(scenario.effect),
+        )
+    if comparison.converged:
+        return sentence_case(sentence)
+    return tr("Not reliable, because a strategy did not converge. {sentence}", sentence=sentence)

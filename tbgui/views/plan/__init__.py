@@ -1,0 +1,1 @@
+"""The plan tab: one strategy over time."""

@@ -1,0 +1,41 @@
+"""One strategy's result in a sentence."""
+
+from solver.control.solution import Solution
+from solver.economics.comparison import tabulate
+from solver.economics.wording import effect_warning, outcome_label
+from solver.scenarios.scenario import Scenario
+from solver.text import rounded, tr
+from tbgui.widgets.labels import shortened
+
+
+def plan_answer(scenario: Scenario, baseline: Solution, solution: Solution) -> str:
+    total = baseline.outcomes.effect
+    averted = tabulate(scenario, [baseline, solution]).rows[1].averted
+    share = 100 * abs(averted) / abs(total) if total else 0.0
+    values = {
+        "name": shortened(solution.strategy.name),
+        "years": rounded(scenario.years),
+        "outcome": outcome_label(scenario.effect),
+        "total": rounded(total),
+        "change": rounded(abs(averted)),
+        "share": rounded(share, 2 if share < 99 else 4),
+        "cost": rounded(solution.outcomes.cost),
+    }
+    if warning := effect_warning(scenario):
+        return warning
+    if not solution.strategy.controls:
+        sentence = tr("With no intervention there are {total} {outcome} in {years} years.", **values)
+    elif averted > 0:
+        sentence = tr(
+            "“{name}” averts {change} of {total} {outcome} ({share}%) in {years} years, at a cost of {cost}.", **values
+        )
+    elif averted < 0:
+        sentence = tr(
+            "“{name}” adds {change} to the {total} {outcome} in {years} years, at a cost of {cost}.", **values
+        )
+    else:
+        sentence = tr("“{name}” averts none of the {total} {outcome} in {years} years, at a cost of {cost}.", **values)
+    if scenario.discount:
+        rate = rounded(100 * scenario.discount)
+        sentence = tr("{sentence} These figures are discounted at {rate}% a year.", sentence=sentence, rate=rate)
+    return sentence if solution.converged else tr("Not converged. {sentence}", sentence=sentence)

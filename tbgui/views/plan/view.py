@@ -1,0 +1,159 @@
+"""The best use of one strategy's controls, and what it does to the epidemic."""
+
+import numpy as np
+from PySide6.QtWidgets import QHBoxLayout
+
+from solver.control.solution import Solution
+from solver.editing.strategies import with_budget
+from solver.errors import InputError
+from solver.scenarios.scenario import Scenario, Strategy
+from solver.simulation.results import Trajectory
+from solver.text import tr
+from tbgui.results import Results, Snapshot, strategies_of
+from tbgui.theme import colours, series_colour, strategy_colour
+from tbgui.views.charts import Chart, pictures_of
+from tbgui.views.plan.answer import plan_answer
+from tbgui.views.solved import SolvedView, convergence_note, time_axis, time_label
+from tbgui.views.terms import column, counted_outcomes, method_line
+from tbgui.views.verifier import Verifier
+from tbgui.widgets.choice import DropDown, add_labelled
+from tbgui.widgets.labels import ElidedLabel, quantity_label, set_tooltip
+from tbgui.widgets.number_field import NumberField
+from tbgui.widgets.plot import Plot, Series
+from tbgui.widgets.table import Table
+
+
+class PlanView(SolvedView):
+    def __init__(self, results: Results) -> None:
+        super().__init__(results)
+        self.strategy = self.strategy_chooser()
+        self.budget = NumberField(name=tr("Budget"), minimum=0, optional=True)
+        self.budget.setPlaceholderText(tr("no limit"))
+        meaning = tr(
+            "The most that this strategy may cost over the whole period. With a budget, the plan lowers the burden "
+            "as far as the money allows; without one, it weighs burden against cost."
+        )
+        set_tooltip(self.budget, meaning)
+        self.budget.edited.connect(self._set_budget)
+        self.budget.rejected.connect(self.mistake.show_error)
+        self.budget.restored.connect(self.mistake.clear)
+        self.picture = DropDown(tr("Compartments to show"), 16)
+        self.picture.chosen.connect(self.refresh)
+        add_labelled(self.options, tr("Budget"), self.budget)
+        add_labelled(self.options, tr("Show"), self.picture)
+        self.options.addStretch()
+        self.effort = Plot(log_button=False, years=True)
+        self.people = [Plot(years=True), Plot(years=True)]
+        plots = QHBoxLayout()
+        for plot in (self.effort, *self.people):
+            plots.addWidget(plot, 1)
+        self.table = Table(tr("Totals over the period"))
+        self.table.fit_rows(3)
+        self.method, self.verifier = ElidedLabel(muted=True), Verifier(results)
+        bottom = QHBoxLayout()
+        bottom.addWidget(self.method, 1)
+        bottom.addWidget(self.verifier)
+        self.column.addLayout(plots, 1)
+        self.column.addWidget(self.table)
+        self.column.addWidget(self.verifier.verdict)
+        self.column.addLayout(bottom)
+
+    def show_options(self, scenario: Scenario) -> None:
+        self.offer_strategies(self.strategy, scenario)
+        self.picture.offer({key: label for key, (label, _) in pictures_of(scenario.model).items()})
+        strategy = next((each for each in strategies_of(scenario) if each.name == self.results.chosen), None)
+        self.budget.setEnabled(bool(strategy and strategy.controls))
+        if (budget := strategy.budget if strategy else None) != self.budget.value():
+            self.budget.set_value(budget)
+
+    def show_snapshot(self, snapshot: Snapshot) -> bool:
+        scenario, baseline, name = snapshot.scenario, snapshot.baseline, self.results.chosen
+        solution = snapshot.solutions.get(name)
+        found = solution or (snapshot.draft if snapshot.draft and snapshot.draft.strategy.name == name else None)
+        self.method.setText(method_line(solution) if solution else "")
+        if baseline is None or found is None:
+            return False
+        self._draw_effort(scenario, found.strategy, found.trajectory)
+        charts = pictures_of(scenario.model)[self.picture.key][1]
+        without = baseline.trajectory if found.strategy.controls else None
+        for index, plot in enumerate(self.people):
+            plot.setVisible(index < len(charts))
+            if index < len(charts):
+                _draw_people(plot, scenario, charts[index], found.trajectory, without)
+        for plot in (self.effort, *self.people):
+            plot.set_note(convergence_note(solution.converged) if solution else tr("Improving…"))
+        if solution is None:
+            self.answer.setText(tr("Finding the best plans…"))
+            self.table.set_stale()
+        else:
+            self.answer.setText(plan_answer(scenario, baseline, solution))
+            self._fill_table(scenario, baseline, solution)
+        return True
+
+    def warning(self, snapshot: Snapshot) -> str:
+        solution = snapshot.solutions.get(self.results.chosen)
+        return solution.message if solution and not solution.converged else ""
+
+    def _draw_effort(self, scenario: Scenario, strategy: Strategy, path: Trajectory) -> None:
+        self.effort.setVisible(bool(strategy.controls))
+        controls, times = scenario.model.controls, time_axis(scenario, path.times)
+        self.effort.set_labels(tr("What to do"), time_label(scenario), tr("Effort"))
+        self.effort.set_series(
+            [
+                Series(quantity_label(name, entry), times, path[name], series_colour(index + 2))
+                for index, (name, entry) in enumerate(controls.items())
+                if name in strategy.controls
+            ]
+        )
+        if bounds := [scenario.control(name) for name in strategy.controls]:
+            low, high = min(0.0, *(each.min for each in bounds)), max(each.max for each in bounds)
+            used = float(np.abs(path.levels).max())
+            # A bound far above the plan would flatten it against the axis.
+            self.effort.item.setYRange(low, (high if used > 0.1 * high or not used else 1.2 * used) or 1, padding=0.04)
+
+    def _fill_table(self, scenario: Scenario, baseline: Solution, solution: Solution) -> None:
+        keys = ["cost", *counted_outcomes(scenario)]
+        shown = [baseline] if solution is baseline else [baseline, solution]
+        totals = [[getattr(each.outcomes, key) for key in keys] for each in shown]
+        names = [each.strategy.name for each in shown]
+        row = [each.name for each in strategies_of(scenario)].index(solution.strategy.name)
+        swatches = [strategy_colour(0), strategy_colour(row), ""]
+        if solution is not baseline:
+            totals.append([after - before for before, after in zip(*totals, strict=True)])
+            names.append(tr("Difference"))
+        flags = [] if solution.converged else ["converged"]
+        self.table.set_rows(
+            [column(scenario, key) for key in ("strategy", *keys, *flags)],
+            [
+                [name, *cells, *[not index] * len(flags)]
+                for index, (name, cells) in enumerate(zip(names, totals, strict=True))
+            ],
+            swatches=swatches,
+            flagged=(1, 2) if flags else (),
+            bold=[2],
+        )
+
+    def _set_budget(self, budget: float | None) -> None:
+        self.mistake.clear()
+        try:
+            self.document.edit(
+                with_budget(self.document.scenario, self.results.chosen, budget), tr("change the budget")
+            )
+        except InputError as error:
+            self.budget.mark_invalid()
+            self.mistake.show_error(error)
+
+
+def _draw_people(plot: Plot, scenario: Scenario, chart: Chart, path: Trajectory, without: Trajectory | None) -> None:
+    series = []
+    for index, (label, names) in enumerate(chart.curves.items()):
+        colour = series_colour(index)
+        series.append(Series(label, time_axis(scenario, path.times), np.sum([path[n] for n in names], axis=0), colour))
+        if without is not None:
+            x, y = time_axis(scenario, without.times), np.sum([without[name] for name in names], axis=0)
+            name = tr("{curve}, no intervention", curve=label)
+            series.append(Series(name, x, y, colour, "dashed", width=1.5, in_legend=False))
+    if without is not None:
+        series.append(Series(tr("No intervention"), np.empty(0), np.empty(0), colours().baseline, "dashed", width=1.5))
+    plot.set_labels(chart.title, time_label(scenario), tr("People"))
+    plot.set_series(series)

@@ -1,0 +1,119 @@
+"""What the views of the optimal plans share."""
+
+from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout
+
+from solver.arrays import Array
+from solver.scenarios.scenario import Scenario
+from solver.text import listed, tr
+from tbgui.results import Results, Snapshot, strategies_of
+from tbgui.theme import strategy_colour
+from tbgui.views.base import View
+from tbgui.widgets.choice import DropDown
+from tbgui.widgets.labels import headline, plain_label, shortened
+from tbgui.widgets.message import Message
+from tbgui.widgets.plot import Plot
+from tbgui.widgets.table import Table
+
+
+class SolvedView(View):
+    """A subclass adds its pictures and tables to `column`, and gives `show_options` and `show_snapshot`.
+
+    `shown` is the scenario whose results are on show, and None while they are greyed out.
+    """
+
+    def __init__(self, results: Results) -> None:
+        super().__init__(results.document)
+        self.results = results
+        self.shown: Scenario | None = None
+        self.answer, self.message, self.options = headline(), Message(), QHBoxLayout()
+        self.answer.setMinimumHeight(2 * self.answer.fontMetrics().lineSpacing() + 2)
+        self.mistake = Message()
+        self.again_button = QToolButton(text=tr("Solve again"))
+        self.again_button.clicked.connect(results.solve)
+        self.message.row.addWidget(self.again_button)
+        self.column = QVBoxLayout(self)
+        self.column.setContentsMargins(12, 8, 12, 6)
+        self.column.addWidget(self.answer)
+        self.column.addWidget(self.message)
+        self.column.addLayout(self.options)
+        self.column.addWidget(self.mistake)
+        results.changed.connect(self._redraw)
+
+    def show_options(self, scenario: Scenario) -> None:
+        raise NotImplementedError
+
+    def show_snapshot(self, snapshot: Snapshot) -> bool:
+        """Draw what there is, and say whether that was anything."""
+        raise NotImplementedError
+
+    def outdated(self) -> None:
+        self.mistake.clear()
+        if self.document.dragging and self.isVisible():
+            self._seen = self.document.scenario  # the frame, when it comes, is what to draw
+        else:
+            self._grey_out()
+
+    def refresh(self) -> None:
+        results, snapshot = self.results, self.results.snapshot
+        self.show_options(self.document.scenario)
+        self.again_button.setVisible(results.cancelled)
+        if self.show_snapshot(snapshot):
+            self.shown = snapshot.scenario
+            self.answer.setEnabled(True)
+            self.message.show_warning(self.warning(snapshot))
+            return
+        self._grey_out()
+        if results.problem:
+            self.answer.setText(tr("There is no result for these values."))
+            self.message.show_error(results.problem)
+        elif results.cancelled:
+            self.answer.setText(tr("There is no result yet."))
+            self.message.show_text(tr("Solving was cancelled."))
+        else:
+            self.answer.setText(tr("Finding the best plans…"))
+            self.message.clear()
+
+    def warning(self, snapshot: Snapshot) -> str:
+        failed = [solution for solution in snapshot.solutions.values() if not solution.converged]
+        if not failed:
+            return ""
+        names = listed((shortened(solution.strategy.name) for solution in failed), 4)
+        return tr("Not converged: {names}. {advice}", names=names, advice=failed[0].message)
+
+    def strategy_chooser(self) -> DropDown:
+        chooser = DropDown(tr("Strategy"), 24)
+        chooser.chosen.connect(self.results.choose)
+        self.options.addWidget(plain_label(tr("Strategy"), wrap=False, muted=True))
+        self.options.addWidget(chooser)
+        return chooser
+
+    def offer_strategies(self, chooser: DropDown, scenario: Scenario) -> None:
+        labels = {each.name: strategy_label(scenario, each.name) for each in strategies_of(scenario)}
+        chooser.offer(labels, self.results.chosen, [strategy_colour(row) for row in range(len(labels))])
+
+    def _grey_out(self) -> None:
+        self.shown = None
+        self.answer.setEnabled(False)
+        for pane in (*self.findChildren(Plot), *self.findChildren(Table)):
+            pane.set_stale()
+
+
+def strategy_label(scenario: Scenario, name: str) -> str:
+    """The user's name for it; a made-up one such as "u1+u3" is spelt out."""
+    controls = scenario.model.controls
+    parts = name.split("+")
+    if scenario.strategies or not all(part in controls and controls[part].label for part in parts):
+        return name
+    return f"{name}: {' + '.join(controls[part].label for part in parts)}"
+
+
+def time_axis(scenario: Scenario, times: Array) -> Array:
+    return times + (scenario.start_year or 0)
+
+
+def time_label(scenario: Scenario) -> str:
+    return tr("Years from the start") if scenario.start_year is None else tr("Year")
+
+
+def convergence_note(converged: bool) -> str:
+    return "" if converged else tr("Not converged")

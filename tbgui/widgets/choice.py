@@ -1,0 +1,63 @@
+"""A drop-down list whose entries follow the scenario."""
+
+from collections.abc import Mapping, Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QWidget
+
+from tbgui.widgets.labels import plain_label, shortened, swatch
+
+
+class DropDown(QComboBox):
+    """`chosen` carries the key of the user's choice; `offer` emits nothing."""
+
+    chosen = Signal(str)
+
+    def __init__(self, name: str, characters: int = 20) -> None:
+        super().__init__()
+        self._offered: object = None
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(characters)
+        self.setMaxVisibleItems(20)
+        self.activated.connect(self._announce)
+
+    @property
+    def key(self) -> str:
+        return self.currentData() or ""
+
+    def offer(self, labels: Mapping[str, str], current: str | None = None, swatches: Sequence[str] = ()) -> None:
+        """Without `current`, the choice stays if it is still on offer."""
+        current = self.key if current is None else current
+        if (offered := (list(labels.items()), list(swatches))) != self._offered:
+            self._offered = offered
+            self.clear()
+            for key, label in labels.items():
+                self.addItem(shortened(label), key)
+            for index, colour in enumerate(swatches):
+                self.setItemIcon(index, swatch(colour))
+        self.setCurrentIndex(max(0, self.findData(current)))
+
+    def choose(self, key: str) -> None:
+        """As the user would."""
+        self.setCurrentIndex(self.findData(key))
+        self._announce()
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 30)
+        super().showPopup()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling past it must not change the scenario
+
+    def _announce(self) -> None:
+        self.chosen.emit(self.key)
+
+
+def add_labelled(row: QHBoxLayout, text: str, widget: QWidget, stretch: int = 0) -> None:
+    if row.count():
+        row.addSpacing(10)
+    row.addWidget(plain_label(text, wrap=False, muted=True))
+    row.addWidget(widget, stretch)

@@ -1,0 +1,185 @@
+"""A table that the user types in: one entry a row, with buttons to add and remove."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QStringListModel, Qt, Signal
+from PySide6.QtGui import QBrush, QColor
+from PySide6.QtWidgets import (
+    QCompleter,
+    QHBoxLayout,
+    QLineEdit,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableWidget,
+    QTableWidgetItem,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from solver.text import tr
+from tbgui.theme import colours
+from tbgui.widgets.labels import tooltip_text
+from tbgui.widgets.table import Index
+
+Entry = dict[str, Any]
+
+
+class Field(NamedTuple):
+    """A column of text, or of check boxes. A `live` one reports every key, the others only when left."""
+
+    key: str
+    heading: str
+    tooltip: str = ""
+    characters: int = 10
+    check: bool = False
+    live: bool = False
+
+
+class _Typing(QStyledItemDelegate):
+    def __init__(self, grid: "Grid") -> None:
+        super().__init__(grid)
+        self._grid = grid
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        field, editor = self._grid.fields[index.column()], QLineEdit(parent, frame=False)
+        editor.setAccessibleName(field.heading)
+        editor.setMaxLength(2**30)
+        if choices := self._grid.choices(field.key):
+            editor.setCompleter(QCompleter(QStringListModel(choices, editor), editor))
+        if field.live:
+            editor.textEdited.connect(self._pass_on)
+        return editor
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        if isinstance(editor, QLineEdit) and editor.text() != index.data():  # or marking a cell would move the cursor
+            editor.setText(index.data())
+
+    def _pass_on(self) -> None:
+        if isinstance(editor := self.sender(), QWidget):
+            self.commitData.emit(editor)
+
+
+class Grid(QWidget):
+    """`entries` keep the keys that have no column. `edited` follows the user's changes only.
+
+    `cell_edited` comes just before it, with the row, the key and the text that was there.
+    """
+
+    edited = Signal()
+    cell_edited = Signal(int, str, object)
+
+    def __init__(self, name: str, new_entry: Callable[[], Entry]) -> None:
+        super().__init__()
+        self.fields: Sequence[Field] = ()
+        self.entries: list[Entry] = []
+        self.choices: Callable[[str], list[str]] = lambda key: []
+        self.marked: tuple[int, str] | None = None
+        self._new_entry = new_entry
+        self.view = QTableWidget()
+        self.view.setAccessibleName(name)
+        self.view.setWordWrap(False)
+        self.view.setTabKeyNavigation(False)
+        self.view.setItemDelegate(_Typing(self))
+        self.view.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
+        self.view.setHorizontalScrollMode(QTableWidget.ScrollMode.ScrollPerPixel)
+        self.view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self.view.horizontalHeader().setStretchLastSection(True)
+        self.view.horizontalHeader().setHighlightSections(False)
+        self.view.itemChanged.connect(self._take)
+        self.add_button, self.remove_button = QToolButton(text=tr("Add")), QToolButton(text=tr("Remove"))
+        self.add_button.clicked.connect(self._add)
+        self.remove_button.clicked.connect(self._remove)
+        self.view.currentCellChanged.connect(self._enable)
+        self.bar = QHBoxLayout()
+        self.bar.addWidget(self.add_button)
+        self.bar.addWidget(self.remove_button)
+        self.bar.addStretch()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.view)
+        layout.addLayout(self.bar)
+
+    def set_fields(self, fields: Sequence[Field]) -> None:
+        if fields == self.fields:
+            return
+        self.fields, metrics = fields, self.fontMetrics()
+        self.view.setRowCount(0)
+        self.view.setColumnCount(len(fields))
+        for index, field in enumerate(fields):
+            heading = QTableWidgetItem(field.heading)
+            heading.setToolTip(tooltip_text(field.tooltip))
+            self.view.setHorizontalHeaderItem(index, heading)
+            wanted = 0 if field.check else metrics.horizontalAdvance("0") * field.characters
+            self.view.setColumnWidth(index, max(wanted, metrics.horizontalAdvance(field.heading) + 18))
+
+    def set_entries(self, entries: list[Entry]) -> None:
+        self.mark(None)
+        self.entries = entries
+        self.view.blockSignals(True)
+        self.view.setRowCount(len(entries))
+        for row, entry in enumerate(entries):
+            for column, field in enumerate(self.fields):
+                if (item := self.view.item(row, column)) is None:
+                    item = QTableWidgetItem("")
+                    item.setFlags(
+                        item.flags() & ~(Qt.ItemFlag.ItemIsEditable if field.check else Qt.ItemFlag.ItemIsUserCheckable)
+                    )
+                    self.view.setItem(row, column, item)
+                if field.check:
+                    item.setCheckState(Qt.CheckState.Checked if entry.get(field.key) else Qt.CheckState.Unchecked)
+                else:
+                    item.setText(entry.get(field.key, ""))
+        self.view.blockSignals(False)
+        self._enable()
+
+    def cell(self, row: int, key: str) -> QTableWidgetItem | None:
+        """The first of the row where the key has no column."""
+        keys = [field.key for field in self.fields]
+        return self.view.item(row, keys.index(key) if key in keys else 0)
+
+    def mark(self, place: tuple[int, str] | None, message: str = "") -> None:
+        """Colour the one cell that is at fault."""
+        self.view.blockSignals(True)
+        for where, brush, text in (
+            (self.marked, QBrush(), ""),
+            (place, QBrush(QColor(colours().error_paper)), message),
+        ):
+            if where is not None and (item := self.cell(*where)) is not None:
+                item.setBackground(brush)
+                item.setForeground(QBrush(QColor(colours().error)) if text else QBrush())
+                item.setToolTip(tooltip_text(text))
+        self.marked = place
+        self.view.blockSignals(False)
+
+    def commit(self) -> None:
+        """Take what is being typed."""
+        if self.view.state() == QTableWidget.State.EditingState:
+            self.view.setFocus()
+
+    def _enable(self) -> None:
+        self.remove_button.setEnabled(self.view.currentRow() >= 0)
+
+    def _take(self, item: QTableWidgetItem) -> None:
+        row, field = item.row(), self.fields[item.column()]
+        before = self.entries[row].get(field.key, False if field.check else "")
+        value = item.checkState() == Qt.CheckState.Checked if field.check else item.text()
+        if value != before:
+            self.entries[row][field.key] = value
+            self.cell_edited.emit(row, field.key, before)
+            self.edited.emit()
+
+    def _add(self) -> None:
+        self.commit()
+        row = self.view.currentRow() + 1 or len(self.entries)
+        self.set_entries([*self.entries[:row], self._new_entry(), *self.entries[row:]])
+        self.view.setCurrentCell(row, 0)
+        self.view.setFocus()
+        self.edited.emit()
+
+    def _remove(self) -> None:
+        self.commit()
+        row = self.view.currentRow()
+        self.set_entries([entry for index, entry in enumerate(self.entries) if index != row])
+        self.edited.emit()
