@@ -124,7 +124,7 @@ class Menus(QObject):
     def _about(self) -> None:
         text = tr(
             "TB Planner {version}\n\nFits a tuberculosis model to case counts, finds the best mix of interventions "
-            "over time, and compares what they cost.\n\nFree software under the MIT licence. It never uses the network.",
+            "over time, and compares what they cost.\n\nFree software (MIT licence). It never uses the network.",
             version=__version__,
         )
         box = QMessageBox(QMessageBox.Icon.NoIcon, tr("About TB Planner"), text, parent=self._window)

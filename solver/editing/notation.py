@@ -56,7 +56,7 @@ class Notation:
     def equations(self) -> Iterator[Equation]:
         """The rates of change, the definitions, and the objective."""
         model = self._model
-        for index, name in enumerate(model.compartments):
+        for name in model.compartments:
             signed = [("+", flow.rate) for flow in model.flows if flow.destination == name]
             signed += [("-", flow.rate) for flow in model.flows if flow.origin == name]
             change = f'<mrow><mi mathvariant="normal">d</mi>{self._mathml(Name(name))}</mrow>'

@@ -29,6 +29,7 @@ def tabs() -> list[Tab]:
         Tab("compare", tr("Compare"), tr("Which strategy is worth its cost"), _compare),
         Tab("data", tr("Data"), tr("Fit the model to your own case counts"), _data, panels=False),
         Tab("analysis", tr("Analysis"), tr("R0, equilibria, sensitivity and bifurcation"), _analysis),
+        Tab("model", tr("Model"), tr("Change the model, or write your own"), _model, panels=False),
         Tab("method", tr("Method"), tr("How each plan was found: adjoints, convergence and checks"), _method),
     ]
 
@@ -50,6 +51,12 @@ def _compare(window: "MainWindow") -> View:
     from tbgui.views.compare.view import CompareView
 
     return CompareView(window.results)
+
+
+def _model(window: "MainWindow") -> View:
+    from tbgui.views.model.view import ModelView
+
+    return ModelView(window.results)
 
 
 def _method(window: "MainWindow") -> View:

@@ -64,11 +64,11 @@ class _Typing(QStyledItemDelegate):
 class Grid(QWidget):
     """`entries` keep the keys that have no column. `edited` follows the user's changes only.
 
-    `cell_edited` comes just before it, with the row, the key and the text that was there.
+    `cell_edited` comes just before it, with the row and the key.
     """
 
     edited = Signal()
-    cell_edited = Signal(int, str, object)
+    cell_edited = Signal(int, str)
 
     def __init__(self, name: str, new_entry: Callable[[], Entry]) -> None:
         super().__init__()
@@ -167,7 +167,7 @@ class Grid(QWidget):
         value = item.checkState() == Qt.CheckState.Checked if field.check else item.text()
         if value != before:
             self.entries[row][field.key] = value
-            self.cell_edited.emit(row, field.key, before)
+            self.cell_edited.emit(row, field.key)
             self.edited.emit()
 
     def _add(self) -> None:

@@ -1,0 +1,161 @@
+"""A model as tables of text that may hold mistakes, and back."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any
+
+import tomlkit
+
+from solver.editing.numbers import number_text, typed_number
+from solver.errors import InputError, Key, located
+from solver.files.documents import FORMAT
+from solver.files.schema import mistake, place_of
+from solver.models.files import model_from_document
+from solver.models.model import COUNTS, Model
+from solver.text import tr
+
+Row = dict[str, Any]
+
+NAMED = ("compartments", "parameters", "definitions", "controls")
+SECTIONS = (*NAMED, "flows")
+_NUMBERS = ("initial", "value", "weight", "min", "max")
+_FORMULAS = {"definitions": "formula", "controls": "cost", "flows": "rate"}
+# A number is taken first, so that the "e" of 1e5 is no name; a function is followed by a bracket.
+_WORD = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|(\w+)\b(?!\s*\()")
+
+
+@dataclass
+class Sheets:
+    """A row has its file's keys, with numbers as text, a "name", "low" and "high" for a range, and a flag a count.
+    "was" is the name by which the formulas know it.
+
+    `about` has the rest of the file, with the objective's "burden" and "label". Keys that have no column pass through.
+    """
+
+    about: Row
+    rows: dict[str, list[Row]]
+    decimal_comma: bool = False
+    renamed: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, model: Model, *, decimal_comma: bool = False) -> "Sheets":
+        def text(value: Any) -> Any:
+            is_number = isinstance(value, float)
+            return number_text(value).replace(".", "," if decimal_comma else ".") if is_number else value
+
+        def row(entry: Any) -> Row:
+            entry = {"formula": entry} if isinstance(entry, str) else dict(entry)
+            entry |= dict(zip(("low", "high"), entry.pop("range", ()), strict=False))
+            entry |= dict.fromkeys(entry.pop("counts", ()), True)
+            return {key: text(value) if key in (*_NUMBERS, "low", "high") else value for key, value in entry.items()}
+
+        content = model.content()
+        rows = {
+            section: [{"name": name, "was": name, **row(entry)} for name, entry in content.pop(section, {}).items()]
+            for section in NAMED
+        }
+        rows["flows"] = [row(entry) for entry in content.pop("flows", ())]
+        return cls(content | content.pop("objective"), rows, decimal_comma)
+
+    def model(self) -> Model:
+        """Raises `InputError`, whose cell `cell_of` gives."""
+        return model_from_document(self._document(strict=True))
+
+    def text(self) -> str:
+        """As a model file, mistakes and all."""
+        document = self._document(strict=False)
+        for section in NAMED:
+            table = tomlkit.table()
+            for name, entry in document[section].items():
+                table[name] = tomlkit.inline_table()
+                table[name].update(entry)
+            document[section] = table
+        return tomlkit.dumps(document)
+
+    def cell_of(self, error: InputError) -> tuple[str, int, str]:
+        """The section, row and column at fault. The row is -1 where the fault is not in one."""
+        section, entry, column = (*error.key, "", "", "")[:3]
+        if section not in SECTIONS:
+            return "about", -1, str(entry or section)
+        names = [row.get("name", "").strip() for row in self.rows[str(section)]]
+        row = entry if isinstance(entry, int) else names.index(entry) if entry in names and len(error.key) > 1 else -1
+        if not column and error.span is not None:
+            column = _FORMULAS[str(section)]
+        return str(section), row, "low" if column == "range" else str(column)
+
+    def names(self, *sections: str) -> list[str]:
+        return [row["name"].strip() for section in sections or NAMED for row in self.rows[section]]
+
+    def follow_rename(self, row: Row) -> None:
+        """Carry a row's new name into the flows and formulas, once it is a name that nothing else has."""
+        old, new = row["was"], row["name"].strip()
+        others = [each for section in NAMED for each in self.rows[section] if each is not row]
+        if not new.isidentifier() or any(new in (each["was"], each["name"].strip()) for each in others):
+            return
+        row["was"] = new
+        first = next((name for name, now in self.renamed.items() if now == old), old)
+        self.renamed[first] = new
+        places = [(each, key) for section, key in _FORMULAS.items() for each in self.rows[section]]
+        places += [(flow, end) for flow in self.rows["flows"] for end in ("from", "to")]
+        for holder, key in (*places, (self.about, "burden")):
+            if key in holder:
+                holder[key] = _WORD.sub(lambda word: new if word[1] == old else word[0], holder[key])
+
+    def new_row(self, section: str) -> Row:
+        """One that leaves a valid model valid."""
+        if section == "flows":
+            return {"from": next(iter(self.names("compartments")), ""), "rate": "0"}
+        letter, values = {
+            "compartments": ("X", {"initial": "0"}),
+            "parameters": ("p", {"value": "0"}),
+            "definitions": ("d", {"formula": "0"}),
+            "controls": ("u", {"weight": "1"}),
+        }[section]
+        name = next(name for number in count(1) if (name := f"{letter}{number}") not in self.names())
+        return {"name": name, "was": name, **values}
+
+    def _document(self, strict: bool) -> Row:
+        about = {key: value for key, value in self.about.items() if value != ""}
+        objective = {"burden": about.pop("burden", ""), **({"label": about.pop("label")} if "label" in about else {})}
+        document: Row = {"format": FORMAT, **about}
+        for section in NAMED:
+            document[section] = {}
+            for index, row in enumerate(self.rows[section]):
+                name = row["name"].strip()
+                while name in document[section]:
+                    if strict:
+                        message = tr('the name "{name}" is used twice. Rename one of them.', name=name)
+                        raise InputError(message, place=section, key=(section, index, "name"))
+                    name += " "
+                document[section][name] = self._entry(row, (section, name), strict)
+        document["flows"] = [self._entry(row, ("flows", index), strict) for index, row in enumerate(self.rows["flows"])]
+        return document | {"objective": objective}
+
+    def _entry(self, row: Row, key: Key, strict: bool) -> Row:
+        def number(column: str) -> float | str:
+            try:
+                with located(place_of((*key, column)), *key, column):
+                    return typed_number(entry[column], decimal_comma=self.decimal_comma)
+            except InputError:
+                if strict:
+                    raise
+                return str(entry[column])
+
+        entry = {column: value for column, value in row.items() if column not in ("name", "was")}
+        entry |= {end: entry[end].strip() for end in ("from", "to") if end in entry}
+        entry = {column: value for column, value in entry.items() if str(value).strip() and value is not False}
+        entry |= {column: number(column) for column in (*_NUMBERS, "low", "high") if column in entry}
+        if ends := [entry.pop(end) for end in ("low", "high") if end in entry]:
+            if len(ends) == 1 and strict:
+                raise mistake((*key, "range"), tr("only one end of the range is given. Give both, or neither."))
+            entry["range"] = ends
+        if counts := [name for name in COUNTS if entry.pop(name, False)]:
+            entry["counts"] = counts
+        return entry
+
+
+def blank_model() -> Model:
+    """The least that is a model."""
+    compartments = {"S": {"initial": 1000.0}}
+    return Model.parse({"title": tr("My model"), "compartments": compartments, "objective": {"burden": "0"}})

@@ -1,0 +1,151 @@
+"""The model as tables."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QTabWidget, QVBoxLayout, QWidget
+
+from solver.editing.sheets import NAMED, Sheets
+from solver.errors import InputError
+from solver.models.model import Model
+from solver.text import tr
+from tbgui.theme import colours
+from tbgui.widgets.grid import Entry, Field, Grid
+from tbgui.widgets.labels import set_tooltip
+
+
+class ModelTables(QTabWidget):
+    edited = Signal()
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(documentMode=True)
+        self.grids: dict[str, Grid] = {}
+        self.lines: dict[str, QLineEdit] = {}
+        for section, (title, fields) in _sections().items():
+            self.grids[section] = grid = Grid(title, partial(self._new_row, section))
+            grid.set_fields(fields)
+            grid.choices = self._choices
+            grid.cell_edited.connect(self._rename)
+            grid.edited.connect(self._take_rows)
+            page = QWidget()
+            QVBoxLayout(page).addWidget(grid)
+            page.layout().setContentsMargins(0, 4, 0, 0)  # type: ignore[union-attr]
+            self.addTab(page, title)
+        self.addTab(self._about_page(), tr("Aim and title"))
+        self.show_model(model)
+
+    def _about_page(self) -> QWidget:
+        page = QWidget()
+        form = QFormLayout(page)
+        for key, label, meaning in (
+            ("burden", tr("Burden"), tr("A formula for what a plan should lower each year, such as E + I.")),
+            ("label", tr("Burden in words"), tr("What the burden counts, for the reader.")),
+            ("title", tr("Title"), ""),
+            ("description", tr("Description"), ""),
+            ("citation", tr("Citation"), tr("Where the model was published.")),
+        ):
+            self.lines[key] = line = QLineEdit(maxLength=2**30)
+            line.setAccessibleName(label)
+            set_tooltip(line, meaning)
+            line.textEdited.connect(self._take_lines)
+            form.addRow(label, line)
+        return page
+
+    def show_model(self, model: Model) -> None:
+        self.sheets = Sheets.of(model, decimal_comma=self.locale().decimalPoint() == ",")
+        self._fill()
+        self.mark(None)
+
+    def mark(self, error: InputError | None) -> None:
+        section, row, column = self.sheets.cell_of(error) if error else ("", -1, "")
+        for name, grid in self.grids.items():
+            grid.mark((row, column) if name == section and row >= 0 else None, error.message if error else "")
+        for key, line in self.lines.items():
+            style = f"QLineEdit {{ border: 2px solid {colours().error}; background: {colours().error_paper}; }}"
+            line.setStyleSheet(style if (section, column) == ("about", key) else "")
+        for index, name in enumerate((*self.grids, "about")):
+            self.setTabText(index, self.tabText(index).removesuffix(" ⚠") + (" ⚠" if name == section else ""))
+
+    def go_to(self, error: InputError) -> None:
+        section, row, column = self.sheets.cell_of(error)
+        self.setCurrentIndex([*self.grids, "about"].index(section))
+        if section == "about":
+            self.lines.get(column, self.lines["burden"]).setFocus()
+        elif (cell := self.grids[section].cell(row, column)) is not None:
+            self.grids[section].view.setCurrentItem(cell)
+            self.grids[section].view.setFocus()
+
+    def commit(self) -> None:
+        for grid in self.grids.values():
+            grid.commit()
+
+    def _fill(self) -> None:
+        for section, grid in self.grids.items():
+            grid.set_entries(self.sheets.rows[section])
+        for key, line in self.lines.items():
+            line.setText(self.sheets.about.get(key, ""))
+            line.setCursorPosition(0)
+
+    def _new_row(self, section: str) -> Entry:
+        return self.sheets.new_row(section)
+
+    def _choices(self, key: str) -> list[str]:
+        return self.sheets.names("compartments") if key in ("from", "to") else []
+
+    def _rename(self, row: int, key: str) -> None:
+        if key == "name":
+            section = next(name for name in NAMED if self.grids[name] is self.sender())
+            self.sheets.follow_rename(self.sheets.rows[section][row])
+            self._fill()
+
+    def _take_rows(self) -> None:
+        self.sheets.rows = {section: grid.entries for section, grid in self.grids.items()}
+        self.edited.emit()
+
+    def _take_lines(self) -> None:
+        # Only the line being typed in: the others may have lost their line breaks on the way here.
+        self.sheets.about |= {key: line.text() for key, line in self.lines.items() if line is self.sender()}
+        self.edited.emit()
+
+
+def _sections() -> dict[str, tuple[str, list[Field]]]:
+    name = Field("name", tr("Name"), tr("Its name in formulas. Renaming it here renames it there too."), 9)
+    label = Field("label", tr("Label"), tr("What the reader sees."), 26)
+    symbol = Field("symbol", tr("Symbol"), tr("Stands in for the name in equations, such as β_A."), 5)
+    ends = tr("The range of its slider, and of a fit's search.")
+    span = Field("low", tr("Low"), ends, 7), Field("high", tr("High"), ends, 7)
+    formula = tr("Numbers, names, + - * / ^, brackets, t (years since the start), and exp log sqrt abs min max tanh.")
+    compartments = [
+        name,
+        Field("initial", tr("At the start"), tr("People in it at the start.")),
+        Field("infected", tr("Infected"), tr("Its people carry the infection: it counts for R0."), check=True),
+        Field("active", tr("Active TB"), tr("Its people have TB disease."), check=True),
+        label,
+        Field("group", tr("Group"), tr("Compartments of a group, such as Children, are drawn together.")),
+    ]
+    parameters = [name, Field("value", tr("Value")), label, Field("unit", tr("Unit"), "", 12), *span, symbol]
+    flows = [
+        Field("from", tr("From"), tr("Empty for a birth."), 6),
+        Field("to", tr("To"), tr("Empty for a death."), 6),
+        Field("rate", tr("People a year"), formula, 28, live=True),
+        Field("infections", tr("Infection"), tr("Counts as new infections, and so for R0."), check=True),
+        Field("cases", tr("Case"), tr("Counts as new TB cases."), check=True),
+        Field("notifications", tr("Notified"), tr("Counts as notified cases."), check=True),
+        Field("deaths", tr("TB death"), tr("Counts as TB deaths."), check=True),
+        label._replace(characters=16),
+    ]
+    controls = [
+        name,
+        label._replace(characters=20),
+        Field("weight", tr("Cost weight"), tr("Costs weight ÷ 2 × effort² a year. Empty: 0.")),
+        Field("min", tr("Least"), tr("Empty: 0."), 6),
+        Field("max", tr("Most"), tr("Empty: 1."), 6),
+        Field("cost", tr("Further cost a year"), tr("A formula, such as 2 * u * I for a cost per person."), live=True),
+    ]
+    return {
+        "compartments": (tr("Compartments"), compartments),
+        "parameters": (tr("Parameters"), [*parameters, Field("source", tr("Source"), "", 20)]),
+        "flows": (tr("Flows"), flows),
+        "controls": (tr("Controls"), controls),
+        "definitions": (tr("Definitions"), [name, Field("formula", tr("Formula"), formula, 40, live=True), label]),
+    }

@@ -1,0 +1,237 @@
+"""The model editor. The scenario takes every valid state of the model, and keeps the last one through a mistake."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QLineEdit,
+    QMenu,
+    QSplitter,
+    QStackedWidget,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from solver.editing.adopting import with_edited_model, with_other_model
+from solver.editing.sheets import blank_model
+from solver.errors import InputError
+from solver.models.files import builtin_model, builtin_names, model_text, parse_model
+from solver.models.model import Model
+from solver.scenarios.scenario import Scenario
+from solver.text import listed, tr
+from tbgui.notices import explain
+from tbgui.results import Results
+from tbgui.views.base import View
+from tbgui.views.model.tables import ModelTables
+from tbgui.views.model.text import ModelText
+from tbgui.widgets.diagram import Diagram
+from tbgui.widgets.equations import Equations
+from tbgui.widgets.labels import headline, literal, set_tooltip, shortened
+from tbgui.widgets.message import Message
+
+_MILLISECONDS_AFTER_A_KEY = 300
+
+
+class ModelView(View):
+    def __init__(self, results: Results) -> None:
+        super().__init__(results.document)
+        self._results = results
+        self.error: InputError | None = None
+        # What the editor last gave the document, and the scenario before this run of edits: a value or a strategy
+        # whose name is missing for a few keystrokes comes back with it.
+        self._given: Scenario | None = None
+        self._base = self.document.scenario
+        self._model: Model | None = self._base.model
+        self.answer, self.message = headline(), Message()
+        self.tables, self.text = ModelTables(self._base.model), ModelText()
+        self.diagram, self.equations = Diagram(), Equations()
+        self._editors = QStackedWidget()
+        self._editors.addWidget(self.tables)
+        self._editors.addWidget(self.text)
+        self._timer = QTimer(self, singleShot=True, interval=_MILLISECONDS_AFTER_A_KEY)
+        self._timer.timeout.connect(self._apply)
+        self.tables.edited.connect(self._timer.start)
+        self.text.textChanged.connect(self._timer.start)
+        self._build_buttons()
+        self._lay_out()
+        self.document.opened.connect(self._forget)
+        self.document.state_changed.connect(self._take_recovered_draft)
+        results.changed.connect(self._report)
+        self._take_recovered_draft()
+
+    def _build_buttons(self) -> None:
+        self.start_button = QToolButton(text=tr("Start from"), popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        set_tooltip(self.start_button, tr("Replace the model. Undo brings it back."))
+        menu = QMenu(self.start_button)
+        menu.addAction(tr("Nothing"), partial(self._start_from, blank_model()))
+        menu.addSeparator()
+        for model in map(builtin_model, builtin_names()):
+            menu.addAction(literal(model.title), partial(self._start_from, model))
+        self.start_button.setMenu(menu)
+        self.text_button = QToolButton(text=tr("Edit as text"), checkable=True)
+        self.text_button.clicked.connect(self._switch)
+        self.show_button, self.revert_button = QToolButton(text=tr("Show me")), QToolButton(text=tr("Take it back"))
+        set_tooltip(self.revert_button, tr("Return to the last valid model."))
+        self.show_button.clicked.connect(self._go_to_mistake)
+        self.revert_button.clicked.connect(self._load)
+        self.message.row.addWidget(self.show_button)
+        self.message.row.addWidget(self.revert_button)
+
+    def _lay_out(self) -> None:
+        top = QHBoxLayout()
+        top.addWidget(self.answer, 1)
+        top.addWidget(self.start_button)
+        top.addWidget(self.text_button)
+        left = QWidget()
+        column = QVBoxLayout(left)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(self._editors, 1)
+        column.addWidget(self.message)  # below, so that nothing moves under the cursor when it appears
+        right = QSplitter(Qt.Orientation.Vertical)
+        right.addWidget(self.diagram)
+        right.addWidget(self.equations)
+        right.setSizes([6300, 3700])
+        body = QSplitter(handleWidth=10, childrenCollapsible=False)
+        body.addWidget(left)
+        body.addWidget(right)
+        body.setSizes([5200, 4800])
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(12, 8, 12, 6)
+        layout.addLayout(top)
+        layout.addWidget(body, 1)
+
+    @property
+    def _editor(self) -> ModelTables | ModelText:
+        return self.text if self._editors.currentWidget() is self.text else self.tables
+
+    def commit(self) -> None:
+        self.tables.commit()
+        if self._timer.isActive():
+            self._apply()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if self._timer.isActive():
+            self._apply()
+
+    def outdated(self) -> None:
+        scenario = self.document.scenario
+        if scenario is not self._given:
+            self._base, self._given = scenario, None
+            self.tables.sheets.renamed.clear()
+            if scenario.model is not self._model and scenario.model != self._model:
+                self._forget()
+
+    def refresh(self) -> None:
+        if self._model is None:
+            self._load()
+        self.diagram.set_model(self.document.scenario.model)
+        self.equations.set_model(self.document.scenario.model)
+        self._editor.mark(self.error)
+        self._report()
+
+    def _forget(self) -> None:
+        """The model was replaced from outside."""
+        self._timer.stop()
+        self._model = self.error = None
+        self.document.set_draft("")
+
+    def _load(self) -> None:
+        self._forget()
+        self._base, self._given = self.document.scenario, None
+        self._model = model = self._base.model
+        self.tables.commit()
+        self.tables.show_model(model)
+        if self._editor is self.text:
+            self.text.show_text(model_text(model))
+        self._timer.stop()
+        self._show_mistake(None)
+
+    def _take_recovered_draft(self) -> None:
+        if self.document.draft and self.error is None:
+            self._model = self.document.scenario.model
+            self._show_editor(self.text)
+            self.text.show_text(self.document.draft)
+            self._apply()
+
+    def _apply(self) -> None:
+        self._timer.stop()
+        as_text = self._editor is self.text
+        try:
+            model = parse_model(self.text.toPlainText()) if as_text else self.tables.sheets.model()
+            scenario = with_edited_model(self._base, model, self.tables.sheets.renamed)
+        except InputError as error:
+            self._show_mistake(error)
+            self.document.set_draft(self.text.toPlainText() if as_text else self.tables.sheets.text())
+            return
+        self.document.set_draft("")
+        self._model, self._given = model, scenario
+        # Typing is one step to undo; a cell that is left, or a row that is added, is a step each.
+        focus = self.focusWidget()
+        typing = self.text if as_text else id(focus) if isinstance(focus, QLineEdit) else None
+        self.document.edit(scenario, tr("edit the model"), merge=typing)
+        self._show_mistake(None)
+
+    def _show_mistake(self, error: InputError | None) -> None:
+        self.error = error
+        self._editor.mark(error)
+        self._report()
+
+    def _report(self) -> None:
+        if not self.isVisible():
+            return
+        model = self.document.scenario.model
+        for button in (self.show_button, self.revert_button):
+            button.setVisible(self.error is not None)
+        if self.error is not None:
+            self.answer.setText(tr("There is a mistake. The last valid model keeps running until it is mended."))
+            self.message.show_error(explain(self.error))
+            return
+        self.answer.setText(
+            tr(
+                "“{title}” is valid. Compartments: {compartments}; flows: {flows}; controls: {controls}.",
+                title=shortened(model.title or tr("Untitled")),
+                compartments=len(model.compartments),
+                flows=len(model.flows),
+                controls=len(model.controls),
+            )
+        )
+        if self._results.problem:
+            self.message.show_warning(tr("It cannot be solved. {reason}", reason=self._results.problem))
+        else:
+            self.message.show_text(self._overrides())
+
+    def _overrides(self) -> str:
+        scenario = self.document.scenario
+        if names := [*scenario.parameters, *scenario.initial, *scenario.controls]:
+            return tr("This scenario has its own values for {names}, in the side panel.", names=listed(names, 6))
+        return ""
+
+    def _switch(self, to_text: bool) -> None:
+        self.commit()
+        if to_text:
+            self.text.show_text(self.document.draft or model_text(self.document.scenario.model))
+        elif self.error is not None:
+            self.text_button.setChecked(True)
+            self.message.show_error(tr("Mend this first, or take it back. {mistake}", mistake=explain(self.error)))
+            return
+        else:
+            self._load()
+        self._show_editor(self.text if to_text else self.tables)
+        if self.error is not None:
+            self._apply()
+
+    def _show_editor(self, editor: ModelTables | ModelText) -> None:
+        self._editors.setCurrentWidget(editor)
+        self.text_button.setChecked(editor is self.text)
+
+    def _go_to_mistake(self) -> None:
+        self.commit()
+        if self.error is not None:
+            self._editor.go_to(self.error)
+
+    def _start_from(self, model: Model) -> None:
+        self.document.edit(with_other_model(self.document.scenario, model), tr("change the model"))
+        self._load()
