@@ -17,7 +17,7 @@ def observables(model: Model) -> list[str]:
     """The counts that some flow adds to, `active` (all with TB disease) and the compartments; likeliest first."""
     counted = {count for flow in model.flows for count in flow.counts}
     active = [name for name, entry in model.compartments.items() if entry.active]
-    names = [count for count in ("notifications", "cases") if count in counted]
+    names: list[str] = [count for count in ("notifications", "cases") if count in counted]
     names += [ACTIVE, *active] if len(active) > 1 else active
     return list(dict.fromkeys([*names, *(count for count in COUNTS if count in counted), *model.compartments]))
 

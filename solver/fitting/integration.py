@@ -13,8 +13,8 @@ from solver.models.model import COUNTS
 from solver.scenarios.scenario import Scenario
 from solver.simulation.calls import evaluate_rows
 
-_STEPS_A_YEAR = (3, 10, 40)
-_STEP_ERROR = 1e-5
+_STEPS_A_YEAR = (3, 8)  # with more, CVODES is faster
+_STEP_ERROR = 2e-4  # as estimated for the fourth-order step; the fifth-order one that is taken errs far less
 _SEARCH_TOLERANCE = 1e-7
 _REPORT_TOLERANCE = 1e-11
 _NEGLIGIBLE_SHARE = 1e-9  # of the population
@@ -41,6 +41,8 @@ class Integrator:
         self._years = years
         self._size = len(scenario.model.compartments)
         self._looks = _looks_a_year(scenario, years)
+        few = [steps for steps in _STEPS_A_YEAR if steps >= self._looks]
+        self._steps_a_year = few or ([self._looks] if self._looks <= _LEAST_LOOKS_A_YEAR else [])
 
     def run(self, parameters: Array, people: Array, *, adaptive: bool = False) -> Array:
         """Runs × (years + 1) × layers × (compartments, then running totals of `COUNTS`).
@@ -55,8 +57,8 @@ class Integrator:
         paths[:, 0] = start
         negligible = _NEGLIGIBLE_SHARE * people[:, 0].sum(axis=1)
         waiting = np.flatnonzero(np.isfinite(start).all(axis=(1, 2)) & (people[:, 0] >= 0).all(axis=1))
-        for steps in () if adaptive else _STEPS_A_YEAR:
-            if steps >= self._looks and len(waiting):
+        for steps in () if adaptive else self._steps_a_year:
+            if len(waiting):
                 ends, errors = self._fixed(steps, parameters[waiting], start[waiting], negligible[waiting])
                 accurate = errors <= _STEP_ERROR
                 paths[waiting[accurate], 1:] = ends[accurate]
@@ -69,11 +71,18 @@ class Integrator:
         return paths
 
     def _fixed(self, steps: int, parameters: Array, start: Array, negligible: Array) -> tuple[Array, Array]:
+        """Each year's end, and by run the worst error."""
         runs, layers, width = start.shape
-        function = self._equations.compiled(_fixed_run, layers, steps, self._years)
         carried = np.column_stack([start.reshape(runs, -1), np.full(runs, self._elapsed), np.zeros(runs)])
-        (ends,) = evaluate_rows(function, carried, np.column_stack([parameters, negligible]))
-        ends = ends.reshape(runs, self._years, -1)
+        fixed = np.column_stack([parameters, negligible])
+        ends = np.ones((runs, self._years, carried.shape[1]))
+        # Steps that are too long mostly fail at once, so the first year is tried alone.
+        (ends[:, 0],) = evaluate_rows(self._equations.compiled(_fixed_run, layers, steps, 1), carried, fixed)
+        going = ends[:, 0, -1] <= _STEP_ERROR
+        if going.any() and self._years > 1:
+            function = self._equations.compiled(_fixed_run, layers, steps, self._years - 1)
+            (rest,) = evaluate_rows(function, ends[going, 0], fixed[going])
+            ends[going, 1:] = rest.reshape(-1, *ends[0, 1:].shape)
         return ends[:, :, :-2].reshape(runs, self._years, layers, width), ends[:, -1, -1]
 
     def _adaptive(self, tolerance: float, parameters: Array, start: Array) -> Array:

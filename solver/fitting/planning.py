@@ -6,6 +6,7 @@ from solver.errors import InputError, SimulationError
 from solver.files.schema import mistake
 from solver.fitting.results import Fit
 from solver.fitting.search import redraw_steps
+from solver.fitting.wording import is_poor, percent
 from solver.progress import Steps
 from solver.scenarios.record import FitRecord, FitStart
 from solver.scenarios.scenario import Scenario
@@ -45,6 +46,8 @@ def continuation(fit: Fit, original: Scenario) -> Continuation:
     notes = [tr("Starts in {year}, where the data end, from the fitted model's numbers.", year=fit.end_year)]
     if not fit.converged:
         notes.append(tr("The fit did not converge."))
+    if is_poor(fit):
+        notes.append(tr("The fit is too poor to plan on: it misses the data by {error}.", error=percent(fit.mmre)))
     scenario, remarks = _with_rescaled_weights(scenario, original)
     notes += remarks
     source = settings.series[0].source or tr("data")
@@ -67,6 +70,16 @@ def before_fit(scenario: Scenario) -> Scenario:
         initial={name: value for name, value in start.initial.items() if name in model.compartments},
         fit=None,
     )
+
+
+def start_of_fit(scenario: Scenario, first_year: int | None = None) -> Scenario:
+    """What a new fit to data from `first_year` starts with.
+
+    A fitted scenario is wound back, with the parameters edited since, unless the data begin where it does.
+    """
+    if scenario.fit is None or (first_year is not None and first_year == scenario.start_year):
+        return scenario
+    return before_fit(scenario).with_parameters(**edited_since_fit(scenario))
 
 
 def edited_since_fit(scenario: Scenario) -> dict[str, float]:

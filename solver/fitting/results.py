@@ -135,10 +135,12 @@ class Fit:
         rows = []
         for offset in np.flatnonzero(np.isfinite(self.curves[:, index])).tolist():
             year, model = self.problem.first_year + offset, float(self.curves[offset, index])
-            band = (float(known.lower[offset, index]), float(known.upper[offset, index])) if known else (None, None)
+            low, high = (
+                (float(known.lower[offset, index]), float(known.upper[offset, index])) if known else (None, None)
+            )
             residual = data[year] - model if year in data else None
             fitted = year in data and year not in self.settings.leave_out
-            rows.append(Row(year, data.get(year), model, residual, *band, fitted))
+            rows.append(Row(year, data.get(year), model, residual, low, high, fitted))
         return rows
 
 

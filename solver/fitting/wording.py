@@ -8,6 +8,7 @@ from solver.text import rounded, tr
 
 POOR_MMRE = 0.2
 _FAR_OFF = 0.15
+_ANOTHER_PLACE = 2.0  # a ratio
 _CORRELATED = 0.5
 _MOST_OF_RANGE = 0.9
 _CLEARLY_WORSE = 4.0  # in AICc
@@ -17,6 +18,10 @@ _MOST_PAIRS = 3
 
 def percent(share: float) -> str:
     return f"{rounded(100 * share, 2) if share >= 1e-4 else 0}%"
+
+
+def is_poor(fit: Fit) -> bool:
+    return any(fit.series_mmre(index) > POOR_MMRE for index in range(len(fit.settings.series)))
 
 
 def answer(fit: Fit) -> str:
@@ -65,9 +70,11 @@ def notes(fit: Fit) -> list[str]:
             found.append(
                 tr("These depend on the population's size, and were scaled to it: {names}.", names=", ".join(sized))
             )
-    quantities = {**model.parameters, **model.compartments}
+    ranges = {
+        name: entry.range for entries in (model.parameters, model.compartments) for name, entry in entries.items()
+    }
     for unknown in problem.unknowns:
-        if unknown.name not in settings.bounds and not quantities[unknown.name].range:
+        if unknown.name not in settings.bounds and not ranges[unknown.name]:
             message = tr(
                 "{name} has no range in the model, so {low} to {high} was searched.",
                 name=unknown.name,
@@ -82,6 +89,17 @@ def notes(fit: Fit) -> list[str]:
                 "1.07 and of 4.50 from the same data."
             )
         )
+    return found
+
+
+def remarks_on(fit: Fit, name: str) -> list[str]:
+    """A few words on one unknown, for a table."""
+    found = [] if fit.converged else [tr("not converged")]
+    if name in fit.on_bounds:
+        found.append(tr("on its bound"))
+    pairs = fit.uncertainty.tangled if fit.uncertainty else ()
+    if others := [other for pair in pairs if name in pair for other in pair if other != name]:
+        found.append(tr("cannot be told from {names}", names=", ".join(others)))
     return found
 
 
@@ -147,6 +165,15 @@ def _misfits(fit: Fit) -> list[str]:
                 value=rounded(value),
             )
             found.append(message)
+    first, modelled = problem.data[problem.anchor_index], fit.modelled[problem.anchor_index]
+    if fit.settings.population is None and not first / _ANOTHER_PLACE < modelled < first * _ANOTHER_PLACE:
+        message = tr(
+            "The scenario's starting numbers give {modelled} where the data begin with {value}, so they may be "
+            "those of another place or year. Give the population, and they will follow from the data.",
+            modelled=rounded(modelled, 3),
+            value=rounded(first),
+        )
+        found.insert(0, message)
     if fit.uncertainty and fit.uncertainty.correlation > _CORRELATED and fit.mmre > 1e-3:
         found.append(
             tr(

@@ -12,7 +12,7 @@ from solver.errors import InputError, located
 from solver.fitting import wording
 from solver.fitting.checks import forecast_check_steps, ranking_steps
 from solver.fitting.inputs import observed, parse_years
-from solver.fitting.planning import before_fit, continuation, saved_record
+from solver.fitting.planning import before_fit, continuation, saved_record, start_of_fit
 from solver.fitting.results import Fit
 from solver.fitting.search import fit_steps
 from solver.models.files import builtin_model, builtin_name
@@ -62,9 +62,10 @@ def execute(arguments: argparse.Namespace) -> int:
     if arguments.file is None:
         with located(arguments.scenario):
             saved = saved_record(original).settings()
-        scenario, settings = before_fit(original), _settings(arguments, saved.content())
+        scenario, settings = start_of_fit(original), _settings(arguments, saved.content())
     else:
-        scenario, settings = original, _settings(arguments, {})
+        settings = _settings(arguments, {})
+        scenario = start_of_fit(original, settings.data_years()[0])
         _warn_of_another_start(scenario, settings)
     fit = with_progress(fit_steps(scenario, settings))
     report = _report(fit)
