@@ -1,0 +1,1 @@
+"""The data tab: case counts in, a fitted scenario out."""

@@ -1,0 +1,158 @@
+"""The two checks that are run on request: the forecast of hidden years, and other models on the same data."""
+
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushButton, QVBoxLayout, QWidget
+
+from solver.errors import InputError
+from solver.fitting import wording
+from solver.fitting.checks import ForecastCheck, Ranked, forecast_check_steps, ranking_steps
+from solver.fitting.planning import before_fit
+from solver.fitting.results import Fit
+from solver.models.files import builtin_model, builtin_names
+from solver.progress import Steps
+from solver.scenarios.files import load_scenario
+from solver.scenarios.scenario import Scenario
+from solver.text import rounded, tr
+from tbgui.views.data.plots import Plots
+from tbgui.widgets.files import ask_open_path
+from tbgui.widgets.labels import plain_label
+from tbgui.widgets.message import Message
+from tbgui.widgets.table import Column, Table
+from tbgui.workers.runner import Runner
+
+
+class CheckPage(QWidget):
+    """A subclass gives `steps` and `show_result`. `result` is None until it has been run for this fit."""
+
+    def __init__(self, invitation: str, action: str) -> None:
+        super().__init__()
+        self.result: Any = None
+        self._fit: Fit | None = None
+        self._invitation = invitation
+        self.verdict, self.message, self.button = plain_label(invitation), Message(), QPushButton(action)
+        self.runner = Runner(self)
+        self.button.clicked.connect(self._run)
+        self.runner.busy_changed.connect(self.button.setDisabled)
+        self.runner.finished.connect(self._finished)
+        self.runner.failed.connect(self.message.show_error)
+        top = QHBoxLayout()
+        top.addWidget(self.verdict, 1)
+        top.addWidget(self.button)
+        self.column = QVBoxLayout(self)
+        self.column.addLayout(top)
+        self.column.addWidget(self.message)
+
+    def steps(self, fit: Fit) -> Steps[Any]:
+        raise NotImplementedError
+
+    def show_result(self, result: Any) -> None:
+        """None clears the page."""
+        raise NotImplementedError
+
+    def set_fit(self, fit: Fit | None) -> None:
+        if fit is not self._fit:
+            self._fit = fit
+            self.runner.abandon()
+            self.message.clear()
+            self.verdict.setText(self._invitation)
+            self._finished(None)
+
+    def _run(self) -> None:
+        if self._fit is not None:
+            self.message.clear()
+            self.runner.start(self.steps(self._fit))
+
+    def _finished(self, result: Any) -> None:
+        self.result = result
+        self.show_result(result)
+
+
+class ForecastPage(CheckPage):
+    def __init__(self) -> None:
+        invitation = tr("Fit again without the last three years, and see how well the model foresees them.")
+        super().__init__(invitation, tr("Check the forecast"))
+        self.plots = Plots()
+        self.column.addWidget(self.plots, 1)
+
+    def steps(self, fit: Fit) -> Steps[ForecastCheck]:
+        return forecast_check_steps(fit)
+
+    def show_result(self, result: ForecastCheck | None) -> None:
+        if result is None:
+            self.plots.clear()
+        else:
+            self.verdict.setText(wording.forecast_verdict(result))
+            self.plots.show_check(result)
+
+
+class RankingPage(CheckPage):
+    def __init__(self) -> None:
+        super().__init__(tr("Fit the ticked models to the same data, and rank them by AICc."), tr("Rank the models"))
+        self._rivals: dict[str, Scenario] = {}
+        self.models = QListWidget()
+        self.models.setMaximumWidth(240)
+        self.models.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.models.setAccessibleName(tr("Models to rank"))
+        for name in builtin_names():
+            self._add(builtin_model(name).title or name, Scenario(model=builtin_model(name)))
+        self.add_button = QPushButton(tr("Add a model file…"))
+        self.add_button.clicked.connect(self._browse)
+        self.table = Table(tr("Models, best first"))
+        side, row = QVBoxLayout(), QHBoxLayout()
+        side.addWidget(self.models)
+        side.addWidget(self.add_button)
+        row.addLayout(side)
+        row.addWidget(self.table, 1)
+        self.column.addLayout(row, 1)
+
+    def steps(self, fit: Fit) -> Steps[list[Ranked]]:
+        items = (self.models.item(index) for index in range(self.models.count()))
+        ticked = [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
+        model = fit.problem.scenario.model
+        rivals = {name: self._rivals[name] for name in ticked if self._rivals[name].model != model}
+        return ranking_steps(model.title or tr("This model"), fit, rivals)
+
+    def show_result(self, result: list[Ranked] | None) -> None:
+        columns = [
+            Column("model", tr("Model")),
+            Column(
+                "delta_aicc",
+                tr("ΔAICc"),
+                tr("The misfit, with a charge for each fitted value, above the best model's. Under 4 is a tie."),
+                3,
+            ),
+            Column("mmre_percent", tr("Error, %"), tr("The mean magnitude of relative error (MMRE)."), 2),
+            Column("r0", "R0", digits=3),
+            Column("remark", tr("Remark")),
+            Column("values", tr("Fitted values")),
+        ]
+        ranking = result or []
+        flagged = [index for index, entry in enumerate(ranking) if not (entry.fit and entry.fit.converged)]
+        self.table.set_rows(columns, [_cells(entry) for entry in ranking], flagged=flagged)
+        if result:
+            self.verdict.setText(wording.ranking_verdict(result))
+
+    def _add(self, title: str, scenario: Scenario) -> None:
+        if title not in self._rivals:
+            QListWidgetItem(title, self.models).setCheckState(Qt.CheckState.Checked)
+        self._rivals[title] = scenario
+
+    def _browse(self) -> None:
+        if path := ask_open_path(self, tr("Add a model file"), tr("Models and scenarios (*.toml)")):
+            try:
+                self._add(path.name, before_fit(load_scenario(path)))
+            except InputError as error:
+                self.message.show_error(error)
+
+
+def _cells(entry: Ranked) -> list[Any]:
+    fit = entry.fit
+    if fit is None:
+        return [entry.name, None, None, None, entry.reason, ""]
+    values = "; ".join(f"{name} {rounded(value, 3)}" for name, value in fit.values.items())
+    remarks = [] if fit.converged else [tr("not converged")]
+    if fit.on_bounds:
+        remarks.append(tr("held back by a bound"))
+    return [entry.name, entry.delta, 100 * fit.mmre, fit.r0, "; ".join(remarks), values]

@@ -1,0 +1,149 @@
+"""Everything that a fit is asked to do, gathered from the controls."""
+
+from typing import NamedTuple
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from solver.errors import InputError
+from solver.fitting.planning import start_of_fit
+from solver.models.files import builtin_model, builtin_names
+from solver.models.model import Model
+from solver.scenarios.record import FitSettings
+from solver.scenarios.scenario import Scenario
+from solver.text import rounded, tr
+from tbgui.views.data.options import Options
+from tbgui.views.data.series_list import SeriesList, narrow_box
+from tbgui.widgets.labels import plain_label, set_tooltip
+from tbgui.widgets.number_field import NumberField
+
+
+class Request(NamedTuple):
+    start: Scenario
+    settings: FitSettings
+
+    @property
+    def inputs(self) -> tuple[object, ...]:
+        """All that the fit depends on: a new horizon or weight leaves it as it is."""
+        return self.start.replace(**_PLAN_ONLY), self.settings
+
+
+_PLAN_ONLY = {
+    name: field.get_default(call_default_factory=True)
+    for name, field in Scenario.model_fields.items()
+    if name in ("title", "description", "years", "discount", "effect", "controls", "strategies", "solver", "fit")
+}
+
+
+class Form(QWidget):
+    """Shows the model, the population and the series. `options` is for the owner to place."""
+
+    changed = Signal()
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__()
+        self._open = scenario
+        self._model: Model | None = None
+        self.model = narrow_box(tr("Model"), tr("The model that is fitted to the data."), 30)
+        self.model.addItem("", None)
+        for name in builtin_names():
+            self.model.addItem(builtin_model(name).title or name, name)
+        self.population = NumberField(None, tr("Population"), minimum=1, optional=True)
+        self.population.setFixedWidth(round(self.population.width() * 1.3))
+        tip = tr(
+            "The people who live in the place as the data begin. The starting numbers then follow from this and "
+            "the first data point. Left empty, they are those of the open scenario."
+        )
+        set_tooltip(self.population, tip)
+        self.series, self.options = SeriesList(scenario.model), Options()
+        top = QHBoxLayout()
+        for widget, stretch in ((self.model, 1), (self.population, 0)):
+            label = plain_label(widget.accessibleName(), wrap=False)
+            label.setBuddy(widget)
+            top.addWidget(label)
+            top.addWidget(widget, stretch)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(4)
+        column.addLayout(top)
+        column.addWidget(self.series)
+        self.model.activated.connect(self._choose_model)
+        for signal in (self.population.edited, self.population.rejected, self.population.restored):
+            signal.connect(self.changed)
+        for part in (self.series, self.options):
+            part.changed.connect(self.changed)
+        self.set_scenario(scenario)
+
+    @property
+    def original(self) -> Scenario:
+        """The scenario whose horizon, controls and strategies a plan takes over."""
+        name = self.model.currentData()
+        return Scenario(model=builtin_model(name)) if name else self._open
+
+    def set_scenario(self, scenario: Scenario) -> None:
+        """The user's choices stay, as far as they apply. Emits nothing."""
+        self._open = scenario
+        title = scenario.model.title or scenario.title or tr("Model")
+        self.model.setItemText(0, tr("As in the open scenario: {title}", title=title))
+        self._follow_model()
+
+    def load(self, scenario: Scenario, saved: FitSettings) -> None:
+        """Emits nothing."""
+        self.model.setCurrentIndex(0)
+        self.set_scenario(scenario)
+        self.population.set_value(saved.population)
+        self.series.load(scenario.model, saved.series)
+        self.options.load(saved)
+        self.options.unknowns.load(scenario.model, saved)
+
+    def commit(self) -> None:
+        """Take what is still being typed."""
+        for field in self._fields():
+            field.commit()
+
+    def request(self) -> Request | None:
+        """None while there are no data. Raises `InputError`."""
+        series, population = self.series.observed(), self.population.value()
+        start = start_of_fit(self.original, min((each.years[0] for each in series), default=None))
+        left_out = self.options.left_out()
+        counts = [
+            value
+            for each in series
+            for year, value in zip(each.years, each.values, strict=True)
+            if year not in left_out
+        ]
+        self.options.unknowns.follow(start, len(counts), max(counts, default=0.0), population)
+        for field in self._fields():
+            if field.invalid and field.isEnabled():
+                message = tr('"{text}" cannot be used. Correct it, or press Escape there.', text=field.text())
+                raise InputError(message, place=field.accessibleName())
+        if not series:
+            return None
+        return Request(start, FitSettings.parse({**self.options.content(), "population": population, "series": series}))
+
+    def missing_population(self, request: Request) -> str:
+        """Why the starting numbers cannot be those of this place; empty if they may be."""
+        if request.settings.population is not None:
+            return ""
+        people = sum(request.start.initial_values().values())
+        if self.model.currentData() or people < max(max(each.values) for each in request.settings.series):
+            return tr(
+                "Give the population of the place. The model's own {people} people are those of another.",
+                people=rounded(people),
+            )
+        return ""
+
+    def _fields(self) -> list[NumberField]:
+        return [self.population, *self.options.findChildren(NumberField)]
+
+    def _choose_model(self) -> None:
+        self._follow_model()
+        self.changed.emit()
+
+    def _follow_model(self) -> None:
+        model = self.original.model
+        self.population.setPlaceholderText("" if self.model.currentData() else tr("the scenario's"))
+        if model != self._model:
+            self._model = model
+            self.series.set_model(model)
+            self.options.unknowns.load(model, None)

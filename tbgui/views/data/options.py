@@ -1,0 +1,102 @@
+"""The settings of a fit that most users never open."""
+
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFormLayout, QFrame, QLineEdit, QScrollArea, QVBoxLayout, QWidget
+
+from solver.errors import located
+from solver.fitting.inputs import parse_years, years_text
+from solver.fitting.objectives import objective_label
+from solver.scenarios.record import FIT_OBJECTIVES, FitSettings
+from solver.text import tr
+from tbgui.views.data.series_list import narrow_box
+from tbgui.views.data.unknowns import Unknowns
+from tbgui.widgets.labels import set_tooltip
+from tbgui.widgets.number_field import NumberField
+
+_DEFAULTS = FitSettings(free=(), series=())
+
+
+class Options(QScrollArea):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.unknowns = Unknowns()
+        self.leave_out = QLineEdit(placeholderText=tr("such as 2020-2021"))
+        self.leave_out.setAccessibleName(tr("Years to leave out"))
+        set_tooltip(self.leave_out, tr("Unusual years, which are drawn but not fitted."))
+        tip = tr(
+            "Squared errors weigh the large counts most. Relative error weighs every year alike. The count "
+            "likelihood suits small numbers. The study's index adds a penalty on the parameters' size."
+        )
+        self.objective = narrow_box(tr("Minimise"), tip)
+        for objective in FIT_OBJECTIVES:
+            self.objective.addItem(objective_label(objective), objective)
+        self.method = narrow_box(tr("Method"), tr("Least squares also polishes the genetic algorithm's result."))
+        self.method.addItem(tr("Least squares"), "least-squares")
+        self.method.addItem(tr("Genetic algorithm"), "genetic")
+        self.seed = NumberField(0, tr("Seed"), minimum=0, maximum=2**53, whole=True)
+        set_tooltip(self.seed, tr("The same seed gives the same fit."))
+        self.genetic = {
+            "size": NumberField(0, tr("Population size"), minimum=4, maximum=10_000, whole=True),
+            "crossover": NumberField(0, tr("Crossover rate"), minimum=0, maximum=1),
+            "mutation": NumberField(0, tr("Mutation rate"), minimum=0, maximum=1),
+            "generations": NumberField(0, tr("Generations"), minimum=1, maximum=100_000, whole=True),
+        }
+        set_tooltip(self.genetic["size"], tr("The sets of values tried in each generation; not people."))
+        set_tooltip(self.genetic["crossover"], tr("The share of pairs of parents that are mixed, from 0 to 1."))
+        set_tooltip(self.genetic["mutation"], tr("The share of values that change at random, from 0 to 1."))
+        self._form = QFormLayout()
+        for widget in (self.leave_out, self.objective, self.method, *self.genetic.values(), self.seed):
+            self._form.addRow(widget.accessibleName(), widget)
+        page = QWidget()
+        column = QVBoxLayout(page)
+        column.addLayout(self._form)
+        column.addWidget(self.unknowns)
+        column.addStretch()
+        self.setWidget(page)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.method.currentIndexChanged.connect(self._show_genetic)
+        for signal in (self.unknowns.changed, self.leave_out.editingFinished):
+            signal.connect(self.changed)
+        for box in (self.objective, self.method):
+            box.activated.connect(self.changed)
+        for field in (self.seed, *self.genetic.values()):
+            for signal in (field.edited, field.rejected, field.restored):
+                signal.connect(self.changed)
+        self.load(None)
+
+    def load(self, saved: FitSettings | None) -> None:
+        """All but the unknowns. Emits nothing."""
+        settings = saved or _DEFAULTS
+        self.leave_out.setText(years_text(settings.leave_out))
+        self.objective.setCurrentIndex(self.objective.findData(settings.objective))
+        self.method.setCurrentIndex(self.method.findData(settings.method))
+        self.seed.set_value(settings.seed)
+        for key, field in self.genetic.items():
+            field.set_value(getattr(settings.genetic, key))
+        self._show_genetic()
+
+    def left_out(self) -> tuple[int, ...]:
+        """Raises `InputError`."""
+        with located(tr("Years to leave out")):
+            return parse_years(self.leave_out.text())
+
+    def content(self) -> dict[str, Any]:
+        """Keys of `FitSettings`. Raises `InputError`."""
+        return {
+            "free": self.unknowns.free(),
+            "bounds": self.unknowns.bounds(),
+            "leave_out": self.left_out(),
+            "objective": self.objective.currentData(),
+            "method": self.method.currentData(),
+            "seed": self.seed.value(),
+            "genetic": {key: field.value() for key, field in self.genetic.items()},
+        }
+
+    def _show_genetic(self) -> None:
+        for field in self.genetic.values():
+            self._form.setRowVisible(field, self.method.currentData() == "genetic")

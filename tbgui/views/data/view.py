@@ -1,0 +1,251 @@
+"""The data tab: open a case file, fit, and plan from there."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QTabWidget, QVBoxLayout, QWidget
+
+from solver.errors import InputError
+from solver.fitting import wording
+from solver.fitting.inputs import years_text
+from solver.fitting.planning import Continuation, continuation, edited_since_fit, saved_fit_steps
+from solver.fitting.results import Fit
+from solver.fitting.search import fit_steps
+from solver.progress import Progress, Steps
+from solver.scenarios.record import FitRecord
+from solver.text import tr
+from tbgui.document import Document
+from tbgui.notices import post
+from tbgui.panels.case_file.panel import CaseFilePanel
+from tbgui.views.base import View
+from tbgui.views.data.form import Form, Request
+from tbgui.views.data.pages import Pages
+from tbgui.widgets.labels import embolden, headline, set_tooltip
+from tbgui.widgets.message import Message
+from tbgui.workers.runner import Runner, in_one_step
+
+_WARNINGS_SHOWN = 3
+
+
+@dataclass
+class _Run:
+    """A fit, or the best so far, with what was asked. `kept` once a scenario holds it."""
+
+    request: Request | None = None
+    fit: Fit | None = None
+    kept: bool = False
+
+
+class DataView(View):
+    """`fit` is the result for the controls as they stand, and None if there is none: it never lags behind them."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.fit: Fit | None = None
+        self._run = _Run()
+        self._request: Request | None = None
+        self._record: FitRecord | None = None
+        self.panel, self.form, self.pages = CaseFilePanel(), Form(document.scenario), Pages()
+        self.answer, self.error, self.caveats, self.incomplete = headline(), Message(), Message(), Message()
+        self.fit_button, self.cancel_button = QPushButton(tr("Fit")), QPushButton(tr("Cancel"))
+        self.plan_button, self.leave_out_button = QPushButton(tr("Plan from here")), QPushButton(tr("Leave out"))
+        set_tooltip(self.fit_button, tr("Find the values with which the model follows the data best."))
+        set_tooltip(self.cancel_button, tr("Stop, and keep the best curve so far."))
+        set_tooltip(self.plan_button, tr("Start the scenario where the data end, with the fitted values."))
+        self.runner, self.planner = Runner(self), Runner(self)
+        self._lay_out()
+        self.panel.series_changed.connect(self.form.series.follow)
+        self.form.changed.connect(self._update)
+        self.fit_button.clicked.connect(self.start_fit)
+        self.cancel_button.clicked.connect(self.runner.cancel)
+        self.plan_button.clicked.connect(self.plan)
+        self.leave_out_button.clicked.connect(self._leave_out_incomplete)
+        self.runner.progressed.connect(self._progressed)
+        self.runner.finished.connect(self._finished)
+        self.runner.cancelled.connect(self._update)
+        self.runner.failed.connect(self._failed)
+        self.planner.finished.connect(self._planned)
+        self.planner.failed.connect(self.error.show_error)
+        document.opened.connect(self._forget_record)
+        self._update()
+
+    def _lay_out(self) -> None:
+        self.inputs = QTabWidget(documentMode=True)
+        holder = QWidget()
+        QVBoxLayout(holder).addWidget(self.panel)
+        self.inputs.addTab(holder, tr("Case counts"))
+        self.inputs.addTab(self.form.options, tr("Fit settings"))
+        self.incomplete.row.addWidget(self.leave_out_button)
+        actions = QHBoxLayout()
+        actions.addWidget(self.answer, 1)
+        for button in (self.fit_button, self.cancel_button, self.plan_button):
+            actions.addWidget(button)
+        results = QWidget()
+        column = QVBoxLayout(results)
+        column.setContentsMargins(6, 6, 8, 4)
+        column.addWidget(self.form)
+        column.addLayout(actions)
+        for part in (self.error, self.incomplete, self.caveats):
+            column.addWidget(part)
+        column.addWidget(self.pages, 1)
+        splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
+        splitter.addWidget(self.inputs)
+        splitter.addWidget(results)
+        splitter.setSizes([3600, 6400])
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 2, 0, 0)
+        layout.addWidget(splitter)
+
+    def refresh(self) -> None:
+        scenario = self.document.scenario
+        if scenario.fit is None or scenario.fit == self._record:
+            self.form.set_scenario(scenario)
+            self._update()
+            return
+        self._record = scenario.fit
+        self.panel.clear()
+        self.form.load(scenario, scenario.fit.settings())
+        self._update()
+        self._start(saved_fit_steps(scenario), kept=True)
+
+    def outdated(self) -> None:
+        self.planner.abandon()
+        if self.runner.busy and not self.isVisible():
+            self.form.set_scenario(self.document.scenario)
+            self._update()
+
+    def unsaved(self) -> str:
+        if self.fit is not None and not self._run.kept:
+            return tr('The fit is not in the scenario yet: "Plan from here" puts it there.')
+        if self.fit is None and any(count for _, count in self.panel.typed_table.typed()):
+            return tr("The counts that you typed are not in the scenario yet: they are saved with a fit.")
+        return ""
+
+    def start_fit(self) -> None:
+        self.form.commit()
+        self._update()
+        if self._request is None:
+            return
+        if reason := self.form.missing_population(self._request):
+            self.error.show_error(reason)
+            self.form.population.setFocus()
+        else:
+            self._start(fit_steps(*self._request), kept=False)
+
+    def plan(self) -> None:
+        self.form.commit()
+        self._update()
+        if self.fit is None:
+            return
+        if self._is_in_scenario():
+            self.navigate.emit("plan")  # as it is, with the user's edits
+        else:
+            message = tr("Preparing the plan")
+            self.planner.start(in_one_step(continuation, self.fit, self.form.original, message=message))
+
+    def _forget_record(self) -> None:
+        self._record, self._run.kept = None, False
+
+    def _start(self, steps: Steps[Fit], *, kept: bool) -> None:
+        if self._request is not None:
+            self._run = _Run(self._request, kept=kept)
+            self.runner.start(steps)
+            self._update()
+
+    def _update(self) -> None:
+        """Show what belongs to the controls as they stand, and stop what does not."""
+        try:
+            self._request = self.form.request()
+            self.error.clear()
+        except InputError as error:
+            self._request = None
+            self.error.show_error(error)
+        request = self._request
+        current = self._is_current()
+        if not current:
+            self.runner.abandon()
+            self.planner.abandon()
+        busy = self.runner.busy
+        self.fit = self._run.fit if current and not busy else None
+        self.fit_button.setEnabled(request is not None and not busy)
+        self.cancel_button.setVisible(busy)
+        self.plan_button.setEnabled(self.fit is not None)
+        embolden(self.fit_button, self.fit is None)
+        embolden(self.plan_button, self.fit is not None)
+        self._show_warnings()
+        if self.fit is not None:
+            self.answer.setText(wording.answer(self.fit))
+        elif request is None:
+            self.answer.setText("" if self.form.series.series() else tr("Open a case file to fit the model to."))
+            self.pages.curves.clear()
+        else:
+            self.answer.setText(tr("Fitting…") if busy else tr("Check the points, then press Fit."))
+            self.pages.curves.show_data(request.start.model, request.settings.series, request.settings.leave_out)
+
+    def _is_current(self) -> bool:
+        asked, wanted = self._run.request, self._request
+        if asked is None or wanted is None:
+            return False
+        if self._is_in_scenario():  # edits to its values leave it on show, with a warning
+            return (asked.start.model, asked.settings) == (wanted.start.model, wanted.settings)
+        return asked.inputs == wanted.inputs
+
+    def _is_in_scenario(self) -> bool:
+        return self._run.kept and self.document.scenario.fit == self._record
+
+    def _show_warnings(self) -> None:
+        warnings = []
+        if self.fit is not None:
+            warnings = [text for series in self.form.series.series() for text in series.warnings]
+            if self._is_in_scenario() and (edited := edited_since_fit(self.document.scenario)):
+                warnings.append(tr("Changed in the scenario since this fit: {names}.", names=", ".join(edited)))
+            warnings += wording.warnings(self.fit)
+        self.pages.show_details(self.fit, warnings)
+        shown = warnings[: _WARNINGS_SHOWN + (len(warnings) == _WARNINGS_SHOWN + 1)]
+        if len(warnings) > len(shown):
+            shown.append(tr("{count} more warnings are under Notes.", count=len(warnings) - len(shown)))
+        self.caveats.show_warning("\n".join(f"• {text}" for text in shown))
+        years = self._incomplete_years()
+        message = tr(
+            "Incomplete, and so too low: {years}. Fitted as they are, they pull the curve down.",
+            years=years_text(years),
+        )
+        self.incomplete.show_warning(message if years else "")
+
+    def _incomplete_years(self) -> set[int]:
+        if self._request is None:
+            return set()
+        years = {year for series in self.form.series.series() for year in series.incomplete_years}
+        return years.intersection(self._request.settings.data_years()).difference(self._request.settings.leave_out)
+
+    def _leave_out_incomplete(self) -> None:
+        if self._request is not None:
+            years = self._incomplete_years().union(self._request.settings.leave_out)
+            self.form.options.leave_out.setText(years_text(years))
+            self._update()
+
+    def _progressed(self, progress: Progress) -> None:
+        if progress.partial is not None and progress.partial is not self._run.fit:
+            self._run.fit = fit = progress.partial
+            self.pages.curves.show_fit(fit, tr("Best so far"))
+            self.answer.setText(tr("Fitting… The best curve so far is {error} off.", error=wording.percent(fit.mmre)))
+
+    def _finished(self, fit: Fit) -> None:
+        self._run.fit = fit
+        self._update()
+
+    def _failed(self, reason: str) -> None:
+        self._run.fit = None
+        self._update()
+        self.error.show_error(reason)
+
+    def _planned(self, plan: Continuation) -> None:
+        if self.fit is None:
+            return
+        doubtful = not self.fit.converged or wording.is_poor(self.fit)
+        self._record, self._run.kept = plan.scenario.fit, True
+        self.form.model.setCurrentIndex(0)
+        self.document.edit(plan.scenario, tr("Plan from the fit"))
+        self.navigate.emit("plan")
+        if doubtful:
+            post(" ".join(plan.notes), "warning")
