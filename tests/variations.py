@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from solver.models.files import builtin_model, builtin_names
+from solver.models.files import builtin_model
 from solver.scenarios.scenario import Scenario
+
+PUBLISHED = ("seis", "single-age", "sis", "slir-logistic", "two-age")
 
 
 def variation(seed):
     """A scenario with one strategy: rates up to 3 times off, weights up to 20, any bounds, 2 to 30 years."""
     random = np.random.default_rng(seed)
-    model = builtin_model(str(random.choice(builtin_names())))
+    model = builtin_model(str(random.choice(PUBLISHED)))
 
     def scaled(value, most):
         return float(value * most ** random.uniform(-1, 1))

@@ -1,5 +1,7 @@
 """Sweeps on one grid, safeguarded so that the objective never rises."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from solver.arrays import Array
@@ -84,7 +86,7 @@ class Descent:
         self._spending = self.price * self.cost
         self._unbudgeted = self.passes.problem.budget is None
         gradient, curvature = self.passes.backward(self.price)
-        self._gradient, self._curvature = gradient * self._movable, curvature * self._weights
+        self._gradient, self._curvature = np.where(self._movable, gradient, 0), curvature * self._weights
         _, self.gains = self.passes.problem.lowest_point(self.levels, self._gradient, self._curvature)
         self.gap = float(self.gains.sum())
 
@@ -108,10 +110,8 @@ class Descent:
             middle[count:, :count] = lower.T
             middle[count:, count:] = np.diag(-products[:, count:].diagonal())
             scaled = basis * inverse
-            try:
+            with suppress(np.linalg.LinAlgError):  # the plain direction is still downhill
                 direction = direction + np.linalg.solve(middle - scaled @ basis.T, basis @ direction) @ scaled
-            except np.linalg.LinAlgError:
-                pass  # the plain direction is still downhill
         return -direction.reshape(self.levels.shape)
 
     def _search(self, direction: Array) -> bool:

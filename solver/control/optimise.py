@@ -22,7 +22,8 @@ def optimise_steps(scenario: Scenario, strategy: Strategy, warm: Solution | None
     """Yields a `Draft` after each sweep. `warm` is a solution of a similar problem, tried before the usual starts."""
     problem = Problem.of(scenario, strategy)
     with located(tr('strategy "{name}"', name=strategy.name) if strategy.controls else ""):
-        return (yield from _optimise(problem, _warm_starts(problem, warm)))
+        solution = yield from _optimise(problem, _warm_starts(problem, warm))
+    return replace(solution, worth=problem.burden_weight)
 
 
 def _optimise(problem: Problem, warm: list[Plan]) -> Steps[Solution]:

@@ -6,11 +6,12 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.control.solution import Solution
-from solver.models.equations import Equations, equations_of
+from solver.models.equations import Equations
 from solver.scenarios.scenario import Scenario, Strategy
 from solver.simulation.dynamics import constants
 from solver.simulation.landmarks import landmarks
 from solver.simulation.results import Plan
+from solver.simulation.simulate import simulate
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +36,14 @@ class Problem:
         return cls(
             scenario,
             strategy,
-            equations_of(scenario.model),
+            scenario.equations(),
             scenario.initial_vector(),
             constants(scenario),
             landmarks(scenario),
             lower=np.array([controls[name].min if name in controls else 0.0 for name in names]),
             upper=np.array([controls[name].max if name in controls else 0.0 for name in names]),
             budget=strategy.budget,
+            burden_weight=1.0 if strategy.budgeted else worth(scenario),
         )
 
     def objective(self, burden: float, cost: float) -> float:
@@ -76,3 +78,14 @@ class Problem:
         after = np.searchsorted(self.landmarks, times).clip(1, len(self.landmarks) - 1)
         room = np.minimum(times - self.landmarks[after - 1], self.landmarks[after] - times)
         return np.union1d(times[room > 0.1 * np.gradient(times)], self.landmarks)
+
+
+def worth(scenario: Scenario) -> float:
+    """The cost that averting one unit of burden is worth. A model's own burden is in units of cost already."""
+    if scenario.minimise == "burden" or scenario.willingness is None:
+        return 1.0
+    if scenario.minimise == scenario.effect:
+        return scenario.willingness
+    # One unit is worth the effect that comes with it when nothing is done: the DALYs of an average case, say.
+    outcomes = simulate(scenario)[1]
+    return scenario.willingness * outcomes.effect / outcomes.burden if outcomes.burden else 0.0

@@ -30,9 +30,10 @@ class Solution:
     """A plan, with the outcomes that an adaptive integrator finds for it.
 
     `method` is "sweep", "direct", "textbook", or "simulation" where there was nothing to optimise.
-    `residual` is the share of the objective that minimising the Hamiltonian would still gain, and
-    `error` the estimated relative error of the objective. `adjoints` is `plan.times` × compartments.
-    `message` says why a plan did not converge, and what to do.
+    `residual` is the share of the objective that minimising the Hamiltonian would still gain (for the direct
+    method, IPOPT's dual infeasibility), and `error` the estimated relative error of the objective.
+    `adjoints` is `plan.times` × compartments. `message` says why a plan did not converge, or why it misses its
+    target (`on_target` is None where there is none), and what to do.
     """
 
     strategy: Strategy
@@ -46,10 +47,12 @@ class Solution:
     adjoints: Array | None = None
     history: tuple[Iteration, ...] = ()
     message: str = ""
+    worth: float = 1.0
+    on_target: bool | None = None
 
     @property
     def objective(self) -> float:
-        return self.outcomes.burden + (self.outcomes.cost if self.strategy.budget is None else 0.0)
+        return self.strategy.objective(self.worth, self.outcomes.burden, self.outcomes.cost)
 
 
 @dataclass(frozen=True, eq=False)

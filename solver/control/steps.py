@@ -7,11 +7,14 @@ import casadi as ca
 
 from solver.control.rosenbrock import rosenbrock_step
 from solver.models.equations import Equations
-from solver.simulation.dynamics import dynamics, symbols
+from solver.simulation.dynamics import dynamics, inside, symbols
 
 Scheme = Literal["explicit", "implicit"]
 
 _STEEPEST = 1e100
+# Costs such as sqrt(u) and u^1.5 have no derivatives at exactly 0.
+_TRACE = 1e-60
+_NEARBY_LEVEL = 1e-3
 
 
 def forward_step(equations: Equations, scheme: Scheme) -> ca.Function:
@@ -22,10 +25,12 @@ def forward_step(equations: Equations, scheme: Scheme) -> ca.Function:
     rates = equations.compiled(dynamics)
     time, x, first, values = symbols(rates)
     length, last, few = ca.SX.sym("length"), ca.SX.sym("last", first.numel()), ca.SX.sym("few")
+    least = first + _TRACE
 
     def slopes(share: ca.SX, people: ca.SX) -> ca.SX:
         """The change of the people, the burden and the cost over a whole step, at a share of the way through."""
-        change, running, _, _ = rates(time + share * length, people, first + share * (last - first), values)
+        share = inside(share)
+        change, running, _, _ = rates(time + share * length, people, least + share * (last - first), values)
         return ca.vertcat(change, running)
 
     size = x.numel()
@@ -56,7 +61,7 @@ def backward_step(equations: Equations, scheme: Scheme) -> ca.Function:
     earlier, levels = gradient[: x.numel(), 0], gradient[x.numel() :, 0]
     derivatives = equations.compiled(_derivatives)
     ends = [(span[0], x, first, values, earlier), (span[0] + span[1], after, last, values, adjoints)]
-    outputs = [earlier, _finite(levels), ca.vertcat(*(derivatives(*end, prices)[1] for end in ends))]
+    outputs = [earlier, levels, ca.vertcat(*(derivatives(*end, prices)[1] for end in ends))]
     inputs = [adjoints, x, span, first, last, values, prices]
     return ca.Function("backward", inputs, [ca.densify(output) for output in outputs], {"cse": True})
 
@@ -80,13 +85,13 @@ def _derivatives(equations: Equations) -> ca.Function:
     """The inputs of `hamiltonian` → its first and second derivative in each control."""
     function = equations.compiled(hamiltonian)
     inputs = symbols(function)
-    second, first = ca.hessian(function(*inputs), inputs[2])
-    return ca.Function("derivatives", inputs, [_finite(first), _convex(ca.diag(second))])
-
-
-def _finite(slope: ca.SX) -> ca.SX:
-    """Costs such as sqrt(u) are infinitely steep at 0. Unlike NumPy's, this fmin turns NaN into the bound."""
-    return ca.densify(ca.fmax(ca.fmin(slope, _STEEPEST), -_STEEPEST))
+    time, x, levels, *rest = inputs
+    second, first = ca.hessian(function(time, x, levels + _TRACE, *rest), levels)
+    curvature = ca.diag(second)
+    if ca.depends_on(curvature, levels):
+        # A cost such as u^1.5 bends without limit near 0, where that would make any level look optimal.
+        curvature = ca.fmin(curvature, ca.substitute(curvature, levels, levels + _NEARBY_LEVEL))
+    return ca.Function("derivatives", inputs, [ca.densify(first), _convex(curvature)])
 
 
 def _convex(curvature: ca.SX) -> ca.SX:

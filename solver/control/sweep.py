@@ -194,7 +194,7 @@ class _Run:
             outcomes.cost - descent.cost
         )
         residual = descent.gap / descent.scale
-        error = (abs(drift) + max(unresolved, descent.gap)) / descent.scale
+        error = (abs(drift) + float(np.maximum(unresolved, descent.gap))) / descent.scale
         within_budget = descent.pricing.revised(descent.burden, descent.cost, _ACCEPTABLE) is None
         return Solution(
             problem.strategy,

@@ -40,6 +40,5 @@ def switch_to_better_minimum(descent: Descent, tolerance: float) -> bool:
 
 def _curved_controls(equations: Equations) -> list[int]:
     """Those that some formula is not linear in. In the others the Hamiltonian is a line or a parabola."""
-    formulas = ca.vertcat(equations.flows, equations.costs, equations.burden)
     controls = ca.vertsplit(equations.u)
-    return [index for index, control in enumerate(controls) if not ca.is_linear(formulas, control)]
+    return [index for index, control in enumerate(controls) if not ca.is_linear(equations.formulas, control)]

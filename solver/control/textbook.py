@@ -35,7 +35,7 @@ def textbook(problem: Problem) -> Steps[Solution]:
     settled = False
     while not settled and len(history) < _MOST_SWEEPS:
         with np.errstate(all="ignore"):
-            point = Descent(passes, levels, FixedPrice(1.0))
+            point = Descent(passes, levels, FixedPrice(problem.burden_weight))
         if not np.isfinite(point.merit + point.gap + passes.adjoints.sum()):
             break
         plan, claimed, adjoints = point.plan, point.merit, passes.adjoints.copy()
@@ -48,11 +48,18 @@ def textbook(problem: Problem) -> Steps[Solution]:
             for new, old in zip(current, previous, strict=True)
         )
         previous = current
-        inputs = passes.times, passes.states, levels, problem.constants, adjoints, np.ones(2)
+        inputs = (
+            passes.times,
+            passes.states,
+            levels,
+            problem.constants,
+            adjoints,
+            np.array([problem.burden_weight, 1.0]),
+        )
         ideal, _ = problem.lowest_point(levels, *BoundCall(derivatives, *inputs)())
         levels = levels + scenario.solver.weight * (ideal - levels)
     trajectory, outcomes = simulate(scenario, plan)
-    objective = outcomes.burden + outcomes.cost
+    objective = problem.objective(outcomes.burden, outcomes.cost)
     residual = history[-1].residual if history else np.inf
     error = residual + abs(objective - claimed) / (abs(objective) or 1.0)
     converged = settled and error <= _ACCEPTABLE

@@ -25,6 +25,7 @@ class Row:
     cases: float
     notifications: float
     deaths: float
+    dalys: float
     averted: float
     acer: float | None
     icer: float | None

@@ -11,9 +11,9 @@ from solver.tables.writing import Cell, csv_bytes
 
 _ROW_COLUMNS = (
     *("objective", "burden", "cost", "active_years", "infections", "cases", "notifications", "deaths"),
-    *("averted", "acer", "icer", "status", "converged"),
+    *("averted", "acer", "icer", "status", "converged", "dalys"),
 )
-_SOLUTION_COLUMNS = ("method", "residual", "error")
+_SOLUTION_COLUMNS = ("method", "residual", "error", "on_target")
 
 
 def export_results(comparison: Comparison, folder: PathLike, *, decimal_comma: bool = False) -> list[Path]:

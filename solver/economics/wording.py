@@ -13,6 +13,7 @@ def outcome_label(outcome: str) -> str:
         "cases": tr("new TB cases"),
         "notifications": tr("notified cases"),
         "deaths": tr("TB deaths"),
+        "dalys": tr("DALYs"),
         "burden": tr("units of burden"),
     }[outcome]
 
@@ -25,6 +26,7 @@ def outcome_unit(outcome: str) -> str:
         "cases": tr("new TB case"),
         "notifications": tr("notified case"),
         "deaths": tr("TB death"),
+        "dalys": tr("DALY"),
         "burden": tr("unit of burden"),
     }[outcome]
 
@@ -39,16 +41,11 @@ def status_label(status: str) -> str:
 
 def effect_warning(scenario: Scenario) -> str:
     """Why nothing can be averted, if the model does not count the scenario's effect; else empty."""
-    model, effect = scenario.model, scenario.effect
-    if effect == "active_years":
-        counted = any(compartment.active for compartment in model.compartments.values())
-    else:
-        counted = effect == "burden" or any(effect in flow.counts for flow in model.flows)
-    if counted:
+    if scenario.model.counts(scenario.effect):
         return ""
     return tr(
         "This model does not count {outcome}, so no strategy can avert any. Compare by another effect.",
-        outcome=outcome_label(effect),
+        outcome=outcome_label(scenario.effect),
     )
 
 

@@ -37,9 +37,14 @@ class Equations:
     - `flows`: people a year, by flow; `stoichiometry` (compartments × flows) turns them into `rhs`.
     - `counts`: people a year, in the order of `COUNTS`. `active`: people with TB disease.
     - `burden`, and `costs` by control: a year, undiscounted, without the `weight / 2 * u^2` term.
+    - `routine_cost`, `disability`, `years_lost`, and `reach` by control: the model's formulas of those names.
+
+    `minimise` and `changing` (the parameter of each change within the horizon) shape what is compiled from it.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, minimise: str = "burden", changing: tuple[str, ...] = ()) -> None:
+        self.minimise = minimise
+        self.changing = [list(model.parameters).index(name) for name in changing]
         self.t = ca.SX.sym("t")
         self.x = ca.SX.sym("x", len(model.compartments))
         self.u = ca.SX.sym("u", len(model.controls))
@@ -59,13 +64,16 @@ class Equations:
 
         self.flows = column([flow.rate for flow in model.flows])
         self.costs = column([control.cost for control in model.controls.values()])
-        self.burden = column([model.objective.burden])
+        self.reach = column([control.reach for control in model.controls.values()])
+        formulas = ca.vertsplit(column(list(_objective_formulas(model))))
+        self.burden, self.routine_cost, self.disability, self.years_lost = formulas
         self.stoichiometry = _stoichiometry(model)
         self.rhs = ca.densify(ca.mtimes(self.stoichiometry, self.flows))
         counted = [[i for i, flow in enumerate(model.flows) if count in flow.counts] for count in COUNTS]
         self.counts = ca.vertcat(*(sum((self.flows[i] for i in flows), ca.SX(0)) for flows in counted))
         self.active = sum((scope[name] for name, entry in model.compartments.items() if entry.active), ca.SX(0))
-        self.depends_on_time: bool = ca.depends_on(ca.vertcat(self.flows, self.costs, self.burden), self.t)
+        self.formulas = ca.vertcat(self.flows, self.costs, self.reach, *formulas)
+        self.depends_on_time: bool = ca.depends_on(self.formulas, self.t)
         self._built: dict[Hashable, Any] = {}
         self._building: dict[Hashable, threading.Lock] = {}
 
@@ -83,24 +91,31 @@ class Equations:
 _recent: dict[Hashable, Equations] = {}
 
 
-def equations_of(model: Model) -> Equations:
+def equations_of(model: Model, minimise: str = "burden", changing: tuple[str, ...] = ()) -> Equations:
     """Shared between models that differ only in values and labels, so that an edit rebuilds nothing."""
     structure = (
         tuple((name, entry.active, entry.infected) for name, entry in model.compartments.items()),
         tuple(model.parameters),
         tuple((name, entry.formula) for name, entry in model.definitions.items()),
-        tuple((name, entry.cost) for name, entry in model.controls.items()),
+        tuple((name, entry.cost, entry.reach) for name, entry in model.controls.items()),
         tuple((flow.origin, flow.destination, flow.rate, flow.counts) for flow in model.flows),
-        model.objective.burden,
+        _objective_formulas(model),
+        minimise,
+        changing,
     )
     equations = _recent.get(structure)
     if equations is None:
-        built = Equations(model)
+        built = Equations(model, minimise, changing)
         with _CACHE_LOCK:
             equations = _recent.setdefault(structure, built)
             if len(_recent) > _MODELS_KEPT:
                 del _recent[next(iter(_recent))]
     return equations
+
+
+def _objective_formulas(model: Model) -> tuple[str, ...]:
+    objective = model.objective
+    return objective.burden, objective.cost, objective.disability, objective.years_lost
 
 
 def expression(formula: Formula, scope: Mapping[str, ca.SX]) -> ca.SX:

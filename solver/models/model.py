@@ -1,7 +1,7 @@
 """A compartmental model, as its file describes it."""
 
 from collections.abc import Collection, Iterator
-from typing import Any, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field, model_serializer, model_validator
 
@@ -22,6 +22,7 @@ class Quantity(Table):
     symbol: str = ""
     unit: str = ""
     source: str = ""
+    assumption: bool = False
 
 
 class Compartment(Quantity):
@@ -33,8 +34,17 @@ class Compartment(Quantity):
 
 
 class Parameter(Quantity):
+    """`range` is where the value may be set; `plausible` is where the true value lies, with 95% belief.
+
+    `drift` is the usual relative change from one year to the next, for a value that a calibration finds for each
+    year. With `money`, the value is in the scenario's currency and `unit` says what it pays for.
+    """
+
     value: Number
     range: tuple[Number, Number] | None = None
+    plausible: tuple[Number, Number] | None = None
+    drift: Annotated[NonNegative, Field(le=2)] = 0.0
+    money: bool = False
 
 
 class Definition(Table):
@@ -54,12 +64,13 @@ class Definition(Table):
 
 
 class Control(Quantity):
-    """Costs `weight / 2 * u^2 + cost` a year."""
+    """Costs `weight / 2 * u^2 + cost` a year, and reaches `reach` people a year."""
 
     weight: NonNegative = 0.0
     min: Number = 0.0
     max: Number = 1.0
     cost: str = "0"
+    reach: str = "0"
 
 
 class Flow(Table):
@@ -73,8 +84,13 @@ class Flow(Table):
 
 
 class Objective(Table):
+    """`cost` arises each year whatever the controls. DALYs are `disability` a year, plus `years_lost` a death."""
+
     burden: str
     label: str = ""
+    cost: str = "0"
+    disability: str = "0"
+    years_lost: str = "0"
 
 
 class Model(Table):
@@ -83,6 +99,7 @@ class Model(Table):
     title: str = ""
     description: str = ""
     citation: str = ""
+    currency: str = ""
     compartments: dict[str, Compartment]
     parameters: dict[str, Parameter] = Field(default_factory=dict)
     definitions: dict[str, Definition] = Field(default_factory=dict)
@@ -95,6 +112,14 @@ class Model(Table):
         flow = self.flows[index]
         ends = f"{flow.origin or ''} → {flow.destination or ''}".strip()
         return f"{place_of(('flows', index))} ({ends})"
+
+    def counts(self, outcome: str) -> bool:
+        """Whether something in the model adds to this outcome."""
+        if outcome == "active_years":
+            return any(compartment.active for compartment in self.compartments.values())
+        if outcome == "dalys":
+            return self.objective.disability != "0" or (self.objective.years_lost != "0" and self.counts("deaths"))
+        return outcome == "burden" or any(outcome in flow.counts for flow in self.flows)
 
     def check(self) -> None:
         if not self.compartments:
@@ -114,10 +139,12 @@ class Model(Table):
 
     def _other_formulas(self) -> Iterator[tuple[str, str, Key]]:
         for name, control in self.controls.items():
-            yield control.cost, f"controls.{name}.cost", ("controls", name, "cost")
+            for key in ("cost", "reach"):
+                yield getattr(control, key), f"controls.{name}.{key}", ("controls", name, key)
         for index, flow in enumerate(self.flows):
             yield flow.rate, self.flow_place(index), ("flows", index, "rate")
-        yield self.objective.burden, "objective.burden", ("objective", "burden")
+        for key in ("burden", "cost", "disability", "years_lost"):
+            yield getattr(self.objective, key), f"objective.{key}", ("objective", key)
 
     def _check_names(self) -> None:
         sections: dict[str, str] = {}
@@ -144,6 +171,10 @@ class Model(Table):
                 if entry.range and entry.range[0] > entry.range[1]:
                     message = tr("the low end is above the high end. Write [low, high].")
                     raise mistake((section, name, "range"), message)
+        for name, entry in self.parameters.items():
+            if entry.plausible and not entry.plausible[0] <= entry.value <= entry.plausible[1]:
+                message = tr("the value, {value:g}, is not within it. Write [low, high] around it.", value=entry.value)
+                raise mistake(("parameters", name, "plausible"), message)
         for name, control in self.controls.items():
             check_bounds(name, control)
 

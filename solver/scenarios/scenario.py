@@ -1,35 +1,27 @@
 """The immutable input of every computation."""
 
-from collections.abc import Collection, Iterable
+import math
 from itertools import combinations
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 import numpy as np
 from pydantic import Field
 
 from solver import limits
 from solver.arrays import Array
-from solver.errors import InputError, Key, located
-from solver.files.schema import NonNegative, Number, Table, Whole, mistake, place_of
-from solver.models.model import Control, Model, check_bounds
-from solver.models.signs import check_signs
+from solver.files.schema import NonNegative, Number, Table, Whole, mistake
+from solver.models.equations import Equations, equations_of
+from solver.models.model import Control, Model
+from solver.models.steady import steady_people
+from solver.scenarios.calibration import CalibrationRecord
+from solver.scenarios.checks import check_scenario
 from solver.scenarios.record import FitRecord
-from solver.text import suggestion, tr
+from solver.scenarios.strategy import NO_INTERVENTION, Strategy
+from solver.text import tr
 
-Effect = Literal["active_years", "infections", "cases", "notifications", "deaths", "burden"]
+Effect = Literal["active_years", "infections", "cases", "notifications", "deaths", "dalys", "burden"]
 EFFECTS: tuple[Effect, ...] = get_args(Effect)
 Method = Literal["sweep", "direct", "textbook"]
-
-
-class Strategy(Table):
-    """The controls that may be used; the others stay at 0. With a budget, the burden alone is minimised."""
-
-    name: str
-    controls: tuple[str, ...]
-    budget: NonNegative | None = None
-
-
-NO_INTERVENTION = Strategy(name="No intervention", controls=())
 
 
 class ControlOverride(Table):
@@ -47,10 +39,13 @@ class SolverOptions(Table):
 
 
 class Scenario(Table):
-    """`parameters`, `initial` and `controls` hold only what overrides the model. Never change them in place.
+    """`parameters`, `initial`, `controls`, `plausible` and `sources` hold only what overrides the model.
 
+    Never change them in place. `yearly` gives, by parameter, the calendar years from which a new value holds.
     `elapsed` is the value of the formulas' `t` at the start, for a scenario that continues an earlier one.
-    `fit` is the fit that the scenario came from, with its data. No computation of the plan reads it.
+    `fit` or `calibration` is what the scenario came from, with its data. No computation of the plan reads them.
+    `willingness` is the most that one unit of `effect` averted is worth. The budgets serve every strategy that
+    has none of its own. With `yearly_plans`, each control keeps one level through each year.
     """
 
     title: str = ""
@@ -59,22 +54,54 @@ class Scenario(Table):
     years: Annotated[Number, Field(gt=0, le=limits.YEARS)] = 10.0
     start_year: Whole | None = None
     elapsed: NonNegative = 0.0
+    equilibrium: bool = False
+    population: Annotated[Number, Field(gt=0)] | None = None
+    currency: str = ""
+    price_year: Whole | None = None
     discount: NonNegative = 0.0
     effect: Effect = "active_years"
+    minimise: Effect = "burden"
+    willingness: NonNegative | None = None
+    budget: NonNegative | None = None
+    yearly_budget: NonNegative | None = None
+    yearly_plans: bool = False
     parameters: dict[str, Number] = Field(default_factory=dict)
+    yearly: dict[str, dict[int, Number]] = Field(default_factory=dict)
+    plausible: dict[str, tuple[Number, Number]] = Field(default_factory=dict)
+    sources: dict[str, str] = Field(default_factory=dict)
     initial: dict[str, NonNegative] = Field(default_factory=dict)
     controls: dict[str, ControlOverride] = Field(default_factory=dict)
     strategies: tuple[Strategy, ...] = ()
     solver: SolverOptions = SolverOptions()
     fit: FitRecord | None = None
+    calibration: CalibrationRecord | None = None
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some fields changed. Of two fields that exclude each other, the new one stays."""
+        displaced: dict[str, Any] = {}
+        if changes.get("initial"):
+            displaced |= {"equilibrium": False, "population": None}
+        if changes.get("equilibrium"):
+            displaced["initial"] = {}
+        if changes.get("fit"):
+            displaced["calibration"] = None
+        if changes.get("calibration"):
+            displaced["fit"] = None
+        return super().replace(**(displaced | changes))
 
     def with_parameters(self, /, **values: float) -> Self:
-        """A copy with these parameter values."""
-        return self.replace(parameters={**self.parameters, **values})
+        """A copy with these parameter values at the start. Their changes in later years stay."""
+        start = self.start_year or 0
+        yearly = {
+            name: {year: value for year, value in changes.items() if name not in values or year > start}
+            for name, changes in self.yearly.items()
+        }
+        kept = {name: changes for name, changes in yearly.items() if changes}
+        return self.replace(parameters={**self.parameters, **values}, yearly=kept)
 
     def with_initial(self, /, **people: float) -> Self:
         """A copy with these starting numbers."""
-        return self.replace(initial={**self.initial, **people})
+        return self.replace(initial={**(self.initial_values() if self.equilibrium else self.initial), **people})
 
     def with_control(self, name: str, /, **settings: float | None) -> Self:
         """A copy with a control's `weight`, `min` or `max` changed. None restores the model's value."""
@@ -83,17 +110,57 @@ class Scenario(Table):
         overridden = any(value is not None for value in merged.values())
         return self.replace(controls={**self.controls, name: merged} if overridden else others)
 
-    def parameter_values(self) -> dict[str, float]:
-        return {name: self.parameters.get(name, entry.value) for name, entry in self.model.parameters.items()}
+    def parameter_values(self, after: float = 0.0) -> dict[str, float]:
+        """At the start, or this many years after it."""
+        values = {name: self.parameters.get(name, entry.value) for name, entry in self.model.parameters.items()}
+        for name, changes in self.yearly.items():
+            if past := [year for year in changes if year <= (self.start_year or 0) + after]:
+                values[name] = changes[max(past)]
+        return values
+
+    def parameter_changes(self) -> list[tuple[float, str, float]]:
+        """Within the horizon, in order: years since the start, the parameter and its new value."""
+        changes = (
+            (float(year - (self.start_year or 0)), name, value)
+            for name, values in self.yearly.items()
+            for year, value in values.items()
+        )
+        return sorted(change for change in changes if 0 < change[0] < self.years)
+
+    def plausible_range(self, name: str) -> tuple[float, float] | None:
+        """Where a parameter lies, with 95% belief. The model's range moves along with a changed value."""
+        entry = self.model.parameters[name]
+        if name in self.plausible or entry.plausible is None:
+            return self.plausible.get(name)
+        (low, high), value = entry.plausible, self.parameter_values()[name]
+        if low > 0:
+            low, high = low * (value / entry.value), high * (value / entry.value)
+        else:
+            low, high = low + (value - entry.value), high + (value - entry.value)
+        if entry.range and entry.range[0] <= value <= entry.range[1]:
+            return max(low, entry.range[0]), min(high, entry.range[1])
+        return low, high
 
     def initial_values(self) -> dict[str, float]:
-        return {name: self.initial.get(name, entry.initial) for name, entry in self.model.compartments.items()}
+        given = {name: self.initial.get(name, entry.initial) for name, entry in self.model.compartments.items()}
+        if not self.equilibrium:
+            return given
+        people = steady_people(self.model, self.parameter_values(), self.elapsed, self.population)
+        return dict(zip(given, people, strict=True))
 
     def parameter_vector(self) -> Array:
         return np.array(list(self.parameter_values().values()), dtype=float)
 
     def initial_vector(self) -> Array:
         return np.array(list(self.initial_values().values()), dtype=float)
+
+    def year_ends(self) -> Array:
+        """0, then the end of each year of the plan. The last year may be a part of one."""
+        return np.append(np.arange(max(1, math.ceil(self.years - 1e-9)), dtype=float), self.years)
+
+    def equations(self) -> Equations:
+        """The model's, knowing what is minimised and which parameters change."""
+        return equations_of(self.model, self.minimise, tuple(name for _, name, _ in self.parameter_changes()))
 
     def control(self, name: str) -> Control:
         """The model's control with this scenario's overrides."""
@@ -104,8 +171,18 @@ class Scenario(Table):
 
     def compared_strategies(self) -> tuple[Strategy, ...]:
         """Those listed, or else every combination of the controls. No intervention is not among them."""
-        if self.strategies:
-            return tuple(strategy for strategy in self.strategies if strategy.controls)
+        strategies = [strategy for strategy in self.strategies if strategy.controls]
+        budgets = {"budget": self.budget, "yearly_budget": self.yearly_budget}
+        shared = {key: amount for key, amount in budgets.items() if amount is not None}
+        return tuple(
+            strategy.replace(**shared)
+            if shared and not (strategy.budgeted or strategy.target or strategy.schedule)
+            else strategy
+            for strategy in (strategies if self.strategies else self.combinations())
+        )
+
+    def combinations(self) -> list[Strategy]:
+        """A strategy for every combination of the controls, named like "u1+u3"."""
         names = list(self.model.controls)
         if len(names) > limits.CONTROLS_IN_EVERY_COMBINATION:
             message = tr(
@@ -116,48 +193,11 @@ class Scenario(Table):
             )
             raise mistake(("strategies",), message)
         subsets = (subset for size in range(len(names)) for subset in combinations(names, size + 1))
-        return tuple(Strategy(name="+".join(subset), controls=subset) for subset in subsets)
+        return [Strategy(name="+".join(subset), controls=subset) for subset in subsets]
 
     def baseline_strategy(self) -> Strategy:
         """No intervention, under the user's name for it if a strategy with no controls is listed."""
         return next((strategy for strategy in self.strategies if not strategy.controls), NO_INTERVENTION)
 
     def check(self) -> None:
-        _check_known(self.parameters, self.model.parameters, ("parameters",))
-        _check_known(self.initial, self.model.compartments, ("initial",))
-        _check_known(self.controls, self.model.controls, ("controls",))
-        check_signs(self.model, self.parameter_values())
-        for name in self.controls:
-            check_bounds(name, self.control(name))
-        if self.discount >= 1:
-            message = tr("{value:g} would be 100% a year or more. Write 3% as 0.03.", value=self.discount)
-            raise mistake(("discount",), message)
-        self._check_strategies()
-        if self.fit:
-            with located("fit", "fit"):
-                self.fit.check()
-
-    def _check_strategies(self) -> None:
-        baseline = self.baseline_strategy()
-        names = set() if baseline is not NO_INTERVENTION else {baseline.name}
-        for index, strategy in enumerate(self.strategies):
-            key = ("strategies", index)
-            _check_known(strategy.controls, self.model.controls, (*key, "controls"))
-            if not strategy.name.strip():
-                raise mistake((*key, "name"), tr("the name is empty. Give the strategy one."))
-            if strategy.name in names:
-                message = tr('another strategy is named "{name}". Rename one of them.', name=strategy.name)
-                raise mistake((*key, "name"), message)
-            if len(set(strategy.controls)) < len(strategy.controls):
-                raise mistake((*key, "controls"), tr("a control is listed twice. List each once."))
-            if not strategy.controls and strategy is not baseline:
-                message = tr("a second strategy has no controls. Give it some, or remove it.")
-                raise mistake((*key, "controls"), message)
-            names.add(strategy.name)
-
-
-def _check_known(names: Iterable[str], known: Collection[str], key: Key) -> None:
-    for name in names:
-        if name not in known:
-            message = tr('unknown name "{name}". {advice}', name=name, advice=suggestion(name, known))
-            raise InputError(message, place=place_of(key), key=(*key, name))
+        check_scenario(self)

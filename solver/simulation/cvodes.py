@@ -25,16 +25,24 @@ def distinct(times: Array) -> Array:
 
 
 def cvodes(
-    equations: Equations, start: Array, values: Array, stops: Array, pieces: Array, times: Array, smallest: float
+    equations: Equations,
+    detailed: bool,
+    start: Array,
+    values: Array,
+    stops: Array,
+    pieces: Array,
+    times: Array,
+    smallest: float,
 ) -> tuple[Array, Array] | None:
     """As `dormand_prince`."""
     outputs = distinct(np.concatenate([stops, times]))
     stretch = np.searchsorted(stops, (outputs[:-1] + outputs[1:]) / 2) - 1
     # CVODES restarts wherever `u` changes, and a formula in t may jump at any stop.
-    given = {"x0": start, "p": values, "u": np.column_stack([pieces[stretch], stretch * equations.depends_on_time])}
+    restarts = stretch * (equations.depends_on_time or bool(equations.changing))
+    given = {"x0": start, "p": values, "u": np.column_stack([pieces[stretch], restarts])}
     # The second try is for formulas such as I^0.9, which the slightest undershoot of zero makes undefined.
     for clamped, absolute in ((False, smallest), (True, 1e-12 * max(start.max(), 1.0))):
-        system = equations.compiled(_system, clamped)
+        system = equations.compiled(_system, detailed, clamped)
         integrator = ca.integrator("run", "cvodes", system, 0, outputs[1:], _OPTIONS | {"abstol": absolute})
         call = BoundCall(integrator, *(given.get(name, np.zeros(0)) for name in integrator.name_in()))
         try:
@@ -47,11 +55,11 @@ def cvodes(
     return None
 
 
-def _system(equations: Equations, clamped: bool) -> ca.Function:
-    rates = equations.compiled(augmented)
+def _system(equations: Equations, detailed: bool, clamped: bool) -> ca.Function:
+    rates = equations.compiled(augmented, detailed)
     time, x, piece, values = symbols(rates)
     change = rates(time, ca.fmax(x, 1e-200) if clamped else x, piece, values)
     parts = {"t": time, "x": x, "p": values, "u": ca.vertcat(piece, ca.SX.sym("restart"))}
-    parts |= {"ode": change[: x.numel()], "quad": change[x.numel() :]}
+    parts |= {"ode": change[: x.numel()], "quad": change[x.numel() :, 0]}
     unused = dict.fromkeys(ca.dyn_in() + ca.dyn_out(), ca.SX(0, 1))
     return ca.Function("system", unused | parts, ca.dyn_in(), ca.dyn_out())

@@ -58,7 +58,7 @@ def diagnose(scenario: Scenario, plan: Plan, stops: Array) -> SimulationError:
 
 
 def _formulas(equations: Equations) -> ca.Function:
-    outputs = [equations.flows, ca.vertcat(equations.burden, equations.costs), equations.rhs]
+    outputs = [equations.flows, equations.formulas[equations.flows.numel() :], equations.rhs]
     inputs = [equations.t, equations.x, equations.u, equations.p]
     return ca.Function("formulas", inputs, [ca.densify(output) for output in outputs])
 
@@ -87,7 +87,10 @@ class _Walk:
             )
             raise self._flow_error(index, f"{problem} {_undefined_advice()}")
         if not np.isfinite(running).all():
-            keys = [("objective", "burden"), *(("controls", name, "cost") for name in self._model.controls)]
+            keys: list[tuple[str, ...]] = [
+                *(("controls", name, key) for key in ("cost", "reach") for name in self._model.controls),
+                *(("objective", key) for key in ("burden", "cost", "disability", "years_lost")),
+            ]
             key = keys[int(np.argmin(np.isfinite(running)))]
             problem = tr("the formula is not a finite number {when}.", when=self._when(time))
             raise SimulationError(f"{problem} {_undefined_advice()}", place=".".join(key), key=key)
@@ -117,7 +120,8 @@ class _Walk:
         return self._flow_error(int(np.argmax(np.abs(self._signs[compartment] * flows))), message)
 
     def _evaluate(self, time: float, people: Array) -> list[Array]:
-        clock, x, u, _ = self._call.inputs
+        clock, x, u, values = self._call.inputs
+        values[:] = list(self._scenario.parameter_values(time).values())
         clock[:], x[:], u[:] = time + self._scenario.elapsed, people, self._plan.at(np.array([time]))[0]
         return [output.ravel() for output in self._call()]
 

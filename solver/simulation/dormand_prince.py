@@ -9,7 +9,7 @@ import numpy as np
 from solver.arrays import Array, Counts
 from solver.models.equations import Equations
 from solver.simulation.calls import BoundCall
-from solver.simulation.dynamics import augmented, symbols
+from solver.simulation.dynamics import augmented, inside, symbols
 
 _TOLERANCE = 3e-7  # on the fourth-order estimate; the fifth-order result is far better
 _BATCH = 24
@@ -41,13 +41,20 @@ _BULGE = (
 
 
 def dormand_prince(
-    equations: Equations, start: Array, values: Array, stops: Array, pieces: Array, times: Array, smallest: float
+    equations: Equations,
+    detailed: bool,
+    start: Array,
+    values: Array,
+    stops: Array,
+    pieces: Array,
+    times: Array,
+    smallest: float,
 ) -> tuple[Array, Array] | None:
     """The states at `times` and the totals at the end; None if the model is stiff or breaks down.
 
     No step crosses one of `stops`. `pieces` holds the plan between each two, as `augmented` takes it.
     """
-    batch = equations.compiled(_batch)
+    batch = equations.compiled(_batch, detailed)
     state, inputs = np.zeros(batch.numel_in(0)), np.zeros((_BATCH, 2 + pieces.shape[1]))
     state[: len(start)] = start
     call = BoundCall(batch, state, inputs, values, np.array([smallest / _TOLERANCE]))
@@ -88,8 +95,15 @@ def _interpolated(steps: Array, curves: Array, times: Array) -> Array:
     return states
 
 
-def _batch(equations: Equations) -> ca.Function:
-    rates = equations.compiled(augmented)
+def _batch(equations: Equations, detailed: bool) -> ca.Function:
+    step = equations.compiled(checked_step, detailed)
+    shared = [ca.MX.sym("input", step.numel_in(index), _BATCH if index == 1 else 1) for index in range(step.n_in())]
+    return ca.Function("batch", shared, step.mapaccum(_BATCH)(*shared))
+
+
+def checked_step(equations: Equations, detailed: bool) -> ca.Function:
+    """(x and totals, [time, length, piece], constants, floor) → the next of them, relative error, curve of x."""
+    rates = equations.compiled(augmented, detailed)
     time, x, piece, values = symbols(rates)
     length, floor = ca.SX.sym("length"), ca.SX.sym("floor")
     state = ca.vertcat(x, ca.SX.sym("totals", rates.numel_out(0) - x.numel()))
@@ -101,13 +115,11 @@ def _batch(equations: Equations) -> ca.Function:
 
     for node, weights in zip(_NODES, _STAGES, strict=True):
         after = state + gain(weights)
-        slopes.append(rates(time + node * length, after[: x.numel()], piece, values))
+        slopes.append(rates(time + inside(node) * length, after[: x.numel()], piece, values))
     error = ca.mmax(ca.fabs(gain(_ERROR)) / (ca.fabs(after) + floor))
     change = after - state
     lead = length * slopes[0] - change
     terms = state, change, lead, change - length * slopes[-1] - lead, gain(_BULGE)
     curve = ca.vertcat(*(term[: x.numel()] for term in terms))
     inputs = [state, ca.vertcat(time, length, piece), values, floor]
-    steps = ca.Function("step", inputs, [after, error, curve], {"cse": True}).mapaccum(_BATCH)
-    shared = [ca.MX.sym("input", symbol.numel(), _BATCH if symbol is inputs[1] else 1) for symbol in inputs]
-    return ca.Function("batch", shared, steps(*shared))
+    return ca.Function("step", inputs, [after, error, curve], {"cse": True})

@@ -10,29 +10,58 @@ from solver.models.equations import Equations
 from solver.models.model import COUNTS
 from solver.scenarios.scenario import Scenario
 
-TALLIES = ("active_years", *COUNTS)
+TALLIES = ("active_years", *COUNTS, "dalys")
+
+# Steps look this share of their length inside their ends, so that a jump at an end belongs to one step only.
+INSET = 1e-9
+
+
+def inside(share: ca.SX) -> ca.SX:
+    return INSET + (1 - 2 * INSET) * share
 
 
 def constants(scenario: Scenario) -> Array:
-    """Everything but the state and the controls that `dynamics` needs."""
+    """Everything but the state and the controls that `dynamics` needs. The parameters come first."""
     weights = [scenario.control(name).weight for name in scenario.model.controls]
-    return np.array([*scenario.parameter_values().values(), *weights, math.log1p(scenario.discount), scenario.elapsed])
+    changes = [number for time, _, value in scenario.parameter_changes() for number in (time, value)]
+    values = scenario.parameter_values().values()
+    return np.array([*values, *weights, math.log1p(scenario.discount), scenario.elapsed, *changes])
 
 
 def dynamics(equations: Equations) -> ca.Function:
-    """(time, x, u, constants) → change of x; discounted burden and cost; `TALLIES`; the discount factor.
+    """(time, x, u, constants) → change of x; discounted burden and cost; `TALLIES`; the same, discounted.
 
     All are a year, and `time` is years since the scenario's start.
     """
+    full = equations.compiled(with_spending)
+    inputs = symbols(full)
+    return ca.Function("dynamics", inputs, full(*inputs)[:4], {"cse": True})
+
+
+def with_spending(equations: Equations) -> ca.Function:
+    """`dynamics`, then undiscounted: the cost of each control and the routine cost; the people that each reaches."""
     time, rate, elapsed = ca.SX.sym("time"), ca.SX.sym("rate"), ca.SX.sym("elapsed")
-    weights = ca.SX.sym("weights", equations.u.numel())
-    cost = ca.dot(weights, equations.u**2) / 2 + ca.sum1(equations.costs)
-    expressions = [equations.rhs, ca.vertcat(equations.burden, cost), ca.vertcat(equations.active, equations.counts)]
-    change, running, tallies = ca.substitute(expressions, [equations.t], [time + elapsed])
+    weights, changes = ca.SX.sym("weights", equations.u.numel()), ca.SX.sym("changes", 2, len(equations.changing))
+    spending = ca.vertcat(weights * equations.u**2 / 2 + equations.costs, equations.routine_cost)
+    deaths, lost = equations.counts[COUNTS.index("deaths")], equations.years_lost
+    # The years that a death takes away lie in the future, and are discounted to the time of death.
+    lost_now = ca.if_else(rate > 0, -ca.expm1(-rate * lost) / ca.fmax(rate, 1e-300), lost) if not lost.is_zero() else 0
+    plain, valued = (
+        ca.vertcat(equations.active, equations.counts, equations.disability + deaths * years)
+        for years in (lost, lost_now)
+    )
+    burden = equations.burden if equations.minimise == "burden" else valued[TALLIES.index(equations.minimise)]
+    values = ca.SX(equations.p)
+    for position, index in enumerate(equations.changing):
+        values[index] = ca.if_else(time >= changes[0, position], changes[1, position], values[index])
+    expressions = [equations.rhs, ca.vertcat(burden, ca.sum1(spending)), plain, valued, spending, equations.reach]
+    change, running, plain, valued, *rest = ca.substitute(
+        expressions, [equations.t, equations.p], [time + elapsed, values]
+    )
     discount = ca.exp(-rate * time)
-    inputs = [time, equations.x, equations.u, ca.vertcat(equations.p, weights, rate, elapsed)]
-    outputs = [change, discount * running, tallies, discount]
-    return ca.Function("dynamics", inputs, [ca.densify(output) for output in outputs], {"cse": True})
+    inputs = [time, equations.x, equations.u, ca.vertcat(equations.p, weights, rate, elapsed, ca.vec(changes))]
+    outputs = [change, discount * running, plain, discount * valued, *rest]
+    return ca.Function("with_spending", inputs, [ca.densify(output) for output in outputs])
 
 
 def symbols(function: ca.Function) -> list[ca.SX]:
@@ -40,14 +69,18 @@ def symbols(function: ca.Function) -> list[ca.SX]:
     return [ca.SX.sym(function.name_in(index), function.sparsity_in(index)) for index in range(function.n_in())]
 
 
-def augmented(equations: Equations) -> ca.Function:
+def augmented(equations: Equations, detailed: bool = False) -> ca.Function:
     """(time, x, [levels, slopes, start] of a plan's straight piece, constants) → the change of x and of the totals.
 
-    The totals are the burden, the cost, and each of `TALLIES` first plain and then discounted.
+    The totals are the burden, the cost, `TALLIES`, and `TALLIES` discounted. If `detailed`, they go on with the
+    person-years, the spending and the reach; and x carries them, so that they are known at every time.
     """
-    rates = equations.compiled(dynamics)
+    rates = equations.compiled(with_spending)
     time, x, first, values = symbols(rates)
     slope, start = ca.SX.sym("slope", first.numel()), ca.SX.sym("start")
-    change, running, tallies, discount = rates(time, x, first + slope * (time - start), values)
-    totals = ca.vertcat(running, ca.vec(ca.horzcat(tallies, discount * tallies).T))
-    return ca.Function("augmented", [time, x, ca.vertcat(first, slope, start), values], [ca.vertcat(change, totals)])
+    change, *totals, spending, reach = rates(time, x, first + slope * (time - start), values)
+    if detailed:
+        totals += [ca.sum1(x), spending, reach]
+        x = ca.vertcat(x, ca.SX.sym("totals", ca.vertcat(*totals).numel()))
+    inputs = [time, x, ca.vertcat(first, slope, start), values]
+    return ca.Function("augmented", inputs, [ca.vertcat(change, *totals)], {"cse": True})

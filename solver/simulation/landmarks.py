@@ -1,5 +1,7 @@
 """Times at which an integrator must stop, so that it cannot step over something that a formula in `t` does."""
 
+from itertools import pairwise
+
 import casadi as ca
 import numpy as np
 
@@ -16,9 +18,15 @@ _BEND = 0.02
 
 def landmarks(scenario: Scenario) -> Array:
     """From 0 to the horizon, such that between neighbours every formula is nearly a straight line in `t`."""
+    marks = _bends(scenario) if equations_of(scenario.model).depends_on_time else np.array([0.0, scenario.years])
+    if not scenario.yearly:
+        return marks
+    jumps = np.array([0.0, *(time for time, _, _ in scenario.parameter_changes()), scenario.years])
+    return np.union1d(marks[np.abs(marks[:, None] - jumps).min(axis=1) > 1e-6], jumps)
+
+
+def _bends(scenario: Scenario) -> Array:
     equations = equations_of(scenario.model)
-    if not equations.depends_on_time:
-        return np.array([0.0, scenario.years])
     times = np.linspace(0, scenario.years, max(_FEWEST_SAMPLES, int(scenario.years * _SAMPLES_A_YEAR)) + 1)
     # Nothing at zero, since that would hide the terms that it multiplies.
     people = scenario.initial_vector()
@@ -26,14 +34,18 @@ def landmarks(scenario: Scenario) -> Array:
     controls = map(scenario.control, scenario.model.controls)
     levels = np.array([0.6 * control.min + 0.4 * control.max for control in controls])
     kept = [0, len(times) - 1]
+    # A pulse may be switched on by a parameter that changes later.
+    moments = [0.0, *(time for time, _, _ in scenario.parameter_changes())]
+    parameters = np.array([list(scenario.parameter_values(time).values()) for time in moments], dtype=float)
+    parameters = parameters[np.searchsorted(moments, times, side="right") - 1] if len(moments) > 1 else parameters[0]
     for batch in equations.compiled(_signals):
-        (values,) = evaluate_rows(batch, times + scenario.elapsed, people, levels, scenario.parameter_vector())
+        (values,) = evaluate_rows(batch, times + scenario.elapsed, people, levels, parameters)
         kept = _split_at_bends(np.nan_to_num(values, nan=0, posinf=0, neginf=0), kept)
     return times[kept]
 
 
 def _signals(equations: Equations) -> list[ca.Function]:
-    formulas = ca.vertsplit(ca.vertcat(equations.flows, equations.costs, equations.burden))
+    formulas = ca.vertsplit(equations.formulas)
     varying = [formula for formula in formulas if ca.depends_on(formula, equations.t)]
     inputs = [equations.t, equations.x, equations.u, equations.p]
     return [
@@ -45,7 +57,7 @@ def _signals(equations: Equations) -> list[ca.Function]:
 def _split_at_bends(values: Array, kept: list[int]) -> list[int]:
     spread = np.ptp(values, axis=0)
     rounding = 1e-9 * np.abs(values).max(axis=0)
-    pending = list(zip(kept, kept[1:], strict=False))
+    pending = list(pairwise(kept))
     result = set(kept)
     while pending:
         start, end = pending.pop()

@@ -21,6 +21,11 @@ class Plan:
     def constant(cls, years: float, levels: Array) -> "Plan":
         return cls(np.array([0.0, years]), np.array([levels, levels], dtype=float))
 
+    @classmethod
+    def stepped(cls, ends: Array, levels: Array) -> "Plan":
+        """One row of `levels` between each two `ends`."""
+        return cls(ends.repeat(2)[1:-1], np.asarray(levels, dtype=float).repeat(2, axis=0))
+
     def at(self, times: Array) -> Array:
         """Levels as times × controls."""
         levels = np.empty((len(times), self.levels.shape[1]))
@@ -63,3 +68,4 @@ class Outcomes:
     cases: float
     notifications: float
     deaths: float
+    dalys: float

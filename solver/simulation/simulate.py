@@ -5,12 +5,11 @@ import math
 import numpy as np
 
 from solver.arrays import Array
-from solver.models.equations import equations_of
 from solver.scenarios.scenario import Scenario
 from solver.simulation.cvodes import cvodes, distinct
 from solver.simulation.diagnosis import diagnose, negative_limit
 from solver.simulation.dormand_prince import dormand_prince
-from solver.simulation.dynamics import TALLIES, constants
+from solver.simulation.dynamics import TALLIES, augmented, constants
 from solver.simulation.landmarks import landmarks
 from solver.simulation.results import Outcomes, Plan, Trajectory
 
@@ -25,7 +24,9 @@ def simulate(scenario: Scenario, plan: Plan | None = None) -> tuple[Trajectory, 
     times = report_times(scenario.years)
     states, totals = integrate(scenario, plan, times)
     burden, cost, *tallies = totals.tolist()
-    plain, discounted = (dict(zip(TALLIES, half, strict=True)) for half in (tallies[::2], tallies[1::2]))
+    plain, discounted = (
+        dict(zip(TALLIES, half, strict=True)) for half in (tallies[: len(TALLIES)], tallies[len(TALLIES) :])
+    )
     outcomes = Outcomes(burden, cost, {"burden": burden, **discounted}[scenario.effect], **plain)
     names = tuple(scenario.model.compartments), tuple(scenario.model.controls)
     # What is below zero here is within the integrator's error.
@@ -39,21 +40,30 @@ def report_times(years: float) -> Array:
     return np.append(np.arange(math.ceil(years * per_year - 1e-6)) / per_year, years)
 
 
-def integrate(scenario: Scenario, plan: Plan, times: Array) -> tuple[Array, Array]:
-    """States at `times` (rising, within the horizon), and the totals at the horizon."""
-    equations = equations_of(scenario.model)
-    stops = distinct(np.concatenate([landmarks(scenario), plan.times[plan.times < scenario.years]]))
-    pieces = _pieces(plan, (stops[:-1] + stops[1:]) / 2)
+def integrate(scenario: Scenario, plan: Plan, times: Array, *, detailed: bool = False) -> tuple[Array, Array]:
+    """States at `times` (rising, within the horizon), and the totals at the horizon. See `augmented` for `detailed`."""
+    equations = scenario.equations()
+    stops = stops_for(scenario, plan, times if detailed else np.empty(0))
+    pieces = pieces_at(plan, (stops[:-1] + stops[1:]) / 2)
     start = scenario.initial_vector()
+    people = len(start)
     smallest = _SMALLEST_SHARE * max(min(start[start > 0], default=1.0), 1e-3 * start.max())
+    if detailed:
+        start = np.pad(start, (0, equations.compiled(augmented, True).numel_in(1) - people))
+    values, wanted = constants(scenario), np.append(times, stops)
     for method in (dormand_prince, cvodes):
-        result = method(equations, start, constants(scenario), stops, pieces, np.append(times, stops), smallest)
-        if result is not None and np.all(result[0] >= negative_limit(result[0])):
+        result = method(equations, detailed, start, values, stops, pieces, wanted, smallest)
+        if result is not None and np.all(result[0][:, :people] >= negative_limit(result[0][:, :people])):
             return result[0][: len(times)], result[1]
     raise diagnose(scenario, plan, stops)
 
 
-def _pieces(plan: Plan, times: Array) -> Array:
+def stops_for(scenario: Scenario, plan: Plan, others: Array) -> Array:
+    """The times that no step may cross."""
+    return distinct(np.concatenate([landmarks(scenario), plan.times[plan.times < scenario.years], others]))
+
+
+def pieces_at(plan: Plan, times: Array) -> Array:
     """For each time, the straight piece of the plan that holds it: its starting levels, slopes and start."""
     index = np.clip(np.searchsorted(plan.times, times) - 1, 0, len(plan.times) - 2)
     starts = plan.times[index, None]

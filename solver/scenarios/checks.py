@@ -1,0 +1,142 @@
+"""The rules that tie a scenario's keys to each other and to its model."""
+
+from collections.abc import Collection, Iterable
+from typing import TYPE_CHECKING
+
+from solver import limits
+from solver.errors import InputError, Key, located
+from solver.files.schema import mistake, place_of
+from solver.models.model import check_bounds
+from solver.models.signs import check_signs
+from solver.scenarios.strategy import NO_INTERVENTION, Strategy
+from solver.text import suggestion, tr
+
+if TYPE_CHECKING:
+    from solver.scenarios.scenario import Scenario
+
+
+def check_scenario(scenario: "Scenario") -> None:
+    model = scenario.model
+    for section in ("parameters", "yearly", "plausible", "sources"):
+        _check_known(getattr(scenario, section), model.parameters, (section,))
+    _check_known(scenario.initial, model.compartments, ("initial",))
+    _check_known(scenario.controls, model.controls, ("controls",))
+    _check_values(scenario)
+    for name in scenario.controls:
+        check_bounds(name, scenario.control(name))
+    if scenario.discount >= 1:
+        message = tr("{value:g} would be 100% a year or more. Write 3% as 0.03.", value=scenario.discount)
+        raise mistake(("discount",), message)
+    _check_start(scenario)
+    _check_strategies(scenario)
+    _check_aim(scenario)
+    for section, record in (("fit", scenario.fit), ("calibration", scenario.calibration)):
+        if record:
+            with located(section, section):
+                record.check()
+
+
+def _check_values(scenario: "Scenario") -> None:
+    model = scenario.model
+    values = {name: scenario.parameters.get(name, entry.value) for name, entry in model.parameters.items()}
+    check_signs(model, values)
+    for name, changes in scenario.yearly.items():
+        if scenario.start_year is None:
+            message = tr("calendar years need a start. Give the scenario a start_year.")
+            raise mistake(("yearly", name), message)
+        limits.check_count(len(changes), limits.YEARS, tr("years"), ("yearly", name))
+        for year, value in changes.items():
+            if abs(year - scenario.start_year) > 2 * limits.YEARS:
+                message = tr("{year} is far from the start_year. Give calendar years, such as 2030.", year=year)
+                raise mistake(("yearly", name), message)
+            try:
+                check_signs(model, {**values, name: value})
+            except InputError as error:
+                raise mistake(("yearly", name, str(year)), error.message) from None
+    for name, (low, high) in scenario.plausible.items():
+        if low > high:
+            raise mistake(("plausible", name), tr("the low end is above the high end. Write [low, high]."))
+
+
+def _check_start(scenario: "Scenario") -> None:
+    if scenario.equilibrium and scenario.initial:
+        message = tr("the equilibrium sets the starting numbers. Remove it, or remove [initial].")
+        raise mistake(("equilibrium",), message)
+    if scenario.population is not None and not scenario.equilibrium:
+        message = tr("it serves only a start from equilibrium. Add equilibrium = true, or give [initial] instead.")
+        raise mistake(("population",), message)
+    with located("equilibrium", "equilibrium"):
+        scenario.initial_values()
+
+
+def _check_aim(scenario: "Scenario") -> None:
+    if scenario.minimise == "burden":
+        return
+    if not scenario.model.counts(scenario.minimise):
+        message = tr('the model does not count "{name}". Minimise something else.', name=scenario.minimise)
+        raise mistake(("minimise",), message)
+    if scenario.willingness is not None or scenario.budget is not None or scenario.yearly_budget is not None:
+        return
+    optimised = [strategy for strategy in scenario.strategies if strategy.controls and not strategy.schedule]
+    if not scenario.strategies or not all(strategy.budgeted or strategy.target for strategy in optimised):
+        message = tr("nothing says how much may be spent on it. Give a willingness to pay, or a budget.")
+        raise mistake(("minimise",), message)
+
+
+def _check_strategies(scenario: "Scenario") -> None:
+    baseline = scenario.baseline_strategy()
+    names = set() if baseline is not NO_INTERVENTION else {baseline.name}
+    for index, strategy in enumerate(scenario.strategies):
+        with located(place_of(("strategies", index)), "strategies", index):
+            _check_known(strategy.controls, scenario.model.controls, ("controls",))
+            strategy.check()
+            if strategy.name in names:
+                message = tr('another strategy is named "{name}". Rename one of them.', name=strategy.name)
+                raise mistake(("name",), message)
+            if not strategy.controls and strategy is not baseline:
+                raise mistake(("controls",), tr("a second strategy has no controls. Give it some, or remove it."))
+            _check_schedule(scenario, strategy)
+            _check_target(scenario, strategy)
+        names.add(strategy.name)
+
+
+def _check_schedule(scenario: "Scenario", strategy: Strategy) -> None:
+    for name, levels in (strategy.schedule or {}).items():
+        control = scenario.control(name)
+        for level in levels:
+            if level and not control.min <= level <= control.max:
+                message = tr(
+                    "{level:g} is not between the control's min ({low:g}) and max ({high:g}). Change one of them.",
+                    level=level,
+                    low=control.min,
+                    high=control.max,
+                )
+                raise mistake(("schedule", name), message)
+
+
+def _check_target(scenario: "Scenario", strategy: Strategy) -> None:
+    target = strategy.target
+    if target is None:
+        return
+    if scenario.start_year is None:
+        raise mistake(("target", "year"), tr("calendar years need a start. Give the scenario a start_year."))
+    if not 0 <= target.year - scenario.start_year <= scenario.years - 1:
+        message = tr(
+            "{year} is not a whole year of the plan, which starts in {start} and lasts {years:g} years. "
+            "Change the year or the horizon.",
+            year=target.year,
+            start=scenario.start_year,
+            years=scenario.years,
+        )
+        raise mistake(("target", "year"), message)
+    for key, count in (("incidence", "cases"), ("deaths", "deaths")):
+        if getattr(target, key) is not None and not scenario.model.counts(count):
+            message = tr('the model does not count "{name}". Remove this part of the target.', name=count)
+            raise mistake(("target", key), message)
+
+
+def _check_known(names: Iterable[str], known: Collection[str], key: Key) -> None:
+    for name in names:
+        if name not in known:
+            message = tr('unknown name "{name}". {advice}', name=name, advice=suggestion(name, known))
+            raise InputError(message, place=place_of(key), key=(*key, name))

@@ -1,0 +1,60 @@
+"""What a plan may use, and what it must keep to."""
+
+from solver.files.schema import NonNegative, Number, Table, Whole, mistake
+from solver.text import tr
+
+
+class Target(Table):
+    """The most new cases per 100,000 people, and the most deaths, in one calendar year."""
+
+    year: Whole
+    incidence: NonNegative | None = None
+    deaths: NonNegative | None = None
+
+
+class Strategy(Table):
+    """The controls that may be used; the others stay at 0.
+
+    With a `budget` (in all, discounted) or a `yearly_budget`, the burden alone is minimised; with a `target`, the
+    cost alone. A `schedule` gives each control's level in each year, the last holding on, and is only simulated.
+    """
+
+    name: str
+    controls: tuple[str, ...]
+    budget: NonNegative | None = None
+    yearly_budget: NonNegative | None = None
+    target: Target | None = None
+    schedule: dict[str, tuple[Number, ...]] | None = None
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.controls))
+
+    @property
+    def budgeted(self) -> bool:
+        return self.budget is not None or self.yearly_budget is not None
+
+    def objective(self, worth: float, burden: float, cost: float) -> float:
+        """`worth` is the cost that averting one unit of burden is worth."""
+        if self.target is not None:
+            return cost
+        return burden if self.budgeted else worth * burden + cost
+
+    def check(self) -> None:
+        if not self.name.strip():
+            raise mistake(("name",), tr("the name is empty. Give the strategy one."))
+        if len(set(self.controls)) < len(self.controls):
+            raise mistake(("controls",), tr("a control is listed twice. List each once."))
+        if self.target and self.target.incidence is None and self.target.deaths is None:
+            raise mistake(("target",), tr('it has neither "incidence" nor "deaths". Give one or both.'))
+        if not self.controls and (self.target or self.schedule):
+            raise mistake(("controls",), tr("a target or a schedule needs controls. List those that it may use."))
+        if self.schedule is None:
+            return
+        if self.budgeted or self.target:
+            raise mistake(("schedule",), tr("a schedule is followed as it stands. Remove its budget or target."))
+        if set(self.schedule) != set(self.controls) or not all(self.schedule.values()):
+            message = tr("give at least one level for each of the strategy's controls, and for no other.")
+            raise mistake(("schedule",), message)
+
+
+NO_INTERVENTION = Strategy(name="No intervention", controls=())
