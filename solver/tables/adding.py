@@ -7,12 +7,12 @@ import numpy as np
 from solver.arrays import Array
 from solver.progress import Progress, Steps
 from solver.tables import words
-from solver.tables.groups import Groups, present
+from solver.tables.groups import Groups, is_partition, present
 from solver.tables.layout import Column
 from solver.tables.periods import spans
 from solver.tables.rows import Coded, Integers, combined
 from solver.tables.series import Remarks
-from solver.tables.totals import Flags, agree, half_share, stated_totals, unnamed_totals
+from solver.tables.totals import Flags, agree, half_share, repeated_breakdown, stated_totals, unnamed_totals
 from solver.tables.values import Values
 from solver.text import listed, rounded, tr
 
@@ -28,6 +28,7 @@ class Yearly:
     short: Flags  # some of the year's months or quarters are missing
     withheld: Flags
     terms: Integers  # how many cells went into each amount
+    periods: Integers  # and how many months or quarters
     repeated: Flags  # for each group: it has several rows for one period
     per_year: int  # the finest period that was added up
 
@@ -44,6 +45,7 @@ def by_year(values: Values, groups: Groups, remarks: Remarks) -> Steps[Yearly]:
         np.full(shape, np.nan),
         np.zeros(shape, bool),
         np.zeros(shape, bool),
+        np.zeros(shape, np.int64),
         np.zeros(shape, np.int64),
         np.zeros(shape[0], bool),
         1,
@@ -71,6 +73,7 @@ def by_year(values: Values, groups: Groups, remarks: Remarks) -> Steps[Yearly]:
         better = (terms > 0) & ~(sums <= yearly.amounts + 1e-6)
         for target, source in ((yearly.amounts, sums), (yearly.short, short), (yearly.terms, terms)):
             np.copyto(target, source, where=better)
+        np.copyto(yearly.periods, np.bincount(moments // (64 * 32), minlength=sums.size).reshape(shape), where=better)
         if better.any() and size > 1:
             yearly.per_year = size
             remarks.notes.append(
@@ -83,10 +86,10 @@ def by_year(values: Values, groups: Groups, remarks: Remarks) -> Steps[Yearly]:
                 years=spans(years[disputed].tolist()),
             )
         )
-    if day_of[filled].any():  # days or weeks that stop early in December
-        last = int(((year_of * 100 + part_of) * 100 + day_of)[filled].max())
-        dense = len(np.unique((part_of * 100 + day_of)[filled & (year_of == last // 10_000)])) > 40
-        yearly.short[:, years == last // 10_000] |= dense and last % 10_000 < 1222
+    if day_of[filled].any():  # days or weeks that start late in January, or stop early in December
+        for at in (0, -1):
+            days = np.unique((part_of * 100 + day_of)[filled & (year_of == years[at])])
+            yearly.short[:, at] |= len(days) > 40 and (days[-1] < 1222 if at else days[0] > 114)
     return yearly
 
 
@@ -102,10 +105,16 @@ def without_totals(
     matrix, totals = yearly.amounts.copy(), groups.totals.copy()
     if totals.all():  # "Total new", "Total relapsed": only a plain "Total" is the sum of the others
         totals = np.array([words.TOTAL.make_up(name) for name in groups.names]) & (groups.patterns == 0).all(axis=1)
+        marked = [column for column, cells in groups.labels.items() if any(map(words.is_total, present(cells)))]
+        if len(marked) > 1 and not totals.any():
+            question = tr(
+                'The rows overlap, and none is the total of all. Which "{name}" is wanted?', name=marked[0].name
+            )
+            raise groups.question(question, marked[0])
     parts = ~totals
     leaves = np.nansum(matrix[parts], axis=0)
     confirmed = any(agree(np.nan_to_num(matrix[group]), leaves).all() for group in np.flatnonzero(totals)[-200:])
-    if not confirmed and parts.sum() > 1:
+    if not confirmed and parts.sum() > 1 and not (groups.totals.all() and totals.any()):
         hidden = _hidden_totals(matrix, groups, parts, chosen, remarks)
         parts &= ~hidden
         alone = np.isnan(matrix[parts]).all(axis=0)  # years for which only the total is given
@@ -124,7 +133,9 @@ def without_totals(
     if stated.partless and parts.any():
         names = listed((groups.names[group] for group in stated.partless), 4)
         remarks.warnings.append(tr("No parts of {names} were found, so it was added like any other row.", names=names))
-    if stated.disputed.any():
+    if stated.partial:
+        remarks.warnings.append(tr("A total covers only some of the rows. The others were added to it."))
+    if stated.disputed.any() and not groups.totals.all():
         at = int(stated.disputed.argmax())
         remarks.warnings.append(
             tr(
@@ -172,22 +183,39 @@ def _hidden_totals(matrix: Array, groups: Groups, parts: Flags, chosen: list[Col
                     name=column.name,
                 )
                 raise groups.question(question, column)
-            if not groups.totals.any() and (top := half_share(sums)) is not None:
+            if groups.totals.any():
+                continue
+            is_place = words.PLACE.within(column.name)
+            if not is_place and (cut := repeated_breakdown(sums, exact=is_partition(column, names))):
+                question = tr(
+                    'The rows from "{name}" on seem to count the same cases again, divided in another way. '
+                    "Which rows are wanted?",
+                    name=names[cut],
+                )
+                raise groups.question(question, column)
+            if (top := half_share(sums)) is not None:
                 remarks.warnings.append(
                     tr(
-                        '"{name}" is about as large as all other rows together. If it is their total, choose it alone.',
+                        '"{name}" is at least as large as all other rows together. '
+                        "If it is their total, choose it alone.",
                         name=names[top],
                     )
                 )
     return hidden
 
 
-def report_rows(yearly: Yearly, groups: Groups, parts: Flags, covered: Flags, remarks: Remarks) -> None:
-    """Say what was added up, and in which years something is absent."""
-    amounts, years = yearly.amounts, yearly.years
+def report_groups(yearly: Yearly, groups: Groups, parts: Flags, chosen: list[Column], remarks: Remarks) -> None:
+    """Say what was added up. Groups that may share cases get a warning, unless a total vouches for their sum."""
+    filled = ~np.isnan(yearly.amounts) & parts[:, None]
     for column, cells in groups.labels.items():
-        names = present(Coded(cells.texts, cells.codes[parts & ~np.isnan(amounts).all(axis=1)]))
-        if len(names) > 1:
+        names = present(Coded(cells.texts, cells.codes[filled.any(axis=1)]))
+        if len(names) > 1 and any(len(set(cells.codes[year].tolist())) > 1 for year in filled.T):
+            if parts.all() and column not in chosen and not is_partition(column, names):
+                if all(map(words.VERSION.within, names)):
+                    raise groups.question(tr("The table has several versions of a year. Which is wanted?"), column)
+                remarks.warnings.append(
+                    tr('Rows that differ in "{name}" were added up. Check that no case is in two.', name=column.name)
+                )
             remarks.added_up.append(
                 tr(
                     'The rows of {count:,} values of "{name}" ({names}) were added up.',
@@ -196,8 +224,13 @@ def report_rows(yearly: Yearly, groups: Groups, parts: Flags, covered: Flags, re
                     names=listed(names, 3),
                 )
             )
+
+
+def report_gaps(yearly: Yearly, groups: Groups, parts: Flags, covered: Flags, remarks: Remarks) -> None:
+    """Say in which years something is absent."""
+    amounts, years = yearly.amounts, yearly.years
     counted = parts[:, None] & ~covered
-    has_value = np.any(~np.isnan(amounts), axis=0)
+    has_value: Flags = np.any(~np.isnan(amounts), axis=0)
     if (short := (yearly.short & (counted | groups.totals[:, None] & covered) & ~np.isnan(amounts)).any(axis=0)).any():
         remarks.incomplete |= set(years[short].tolist())
         remarks.warnings.append(
@@ -207,7 +240,7 @@ def report_rows(yearly: Yearly, groups: Groups, parts: Flags, covered: Flags, re
                 periods=_name(yearly.per_year, False).lower(),
             )
         )
-    withheld: Flags = np.any(yearly.withheld & counted, axis=0)
+    withheld = np.asarray((yearly.withheld & counted).any(axis=0))
     if withheld.any():
         remarks.incomplete |= set(years[withheld & has_value].tolist())
         remarks.warnings.append(

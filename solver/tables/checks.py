@@ -15,6 +15,7 @@ from solver.tables.values import Values
 from solver.text import listed, rounded, tr
 
 _HIGHEST_RATE = 3_000  # per 100,000
+_TOO_MANY_FOR_A_ZERO = 15  # cases in a usual month
 
 
 class Unit(Enum):
@@ -62,6 +63,8 @@ def warn_of_periods(values: Values, remarks: Remarks) -> None:
     periods = [values.periods[code] for code in np.unique(values.period_codes[~np.isnan(values.numbers)]).tolist()]
     if fiscal := [period.year for period in periods if period.fiscal]:
         remarks.notes.append(tr("The years are fiscal. One that spans two calendar years is listed under the first."))
+        if len(set(fiscal)) > 1 and np.diff(np.unique(fiscal)).min() > 1:
+            remarks.warnings.append(tr("The periods seem to be two years long, so each value may cover two years."))
         if len(fiscal) < len(periods):
             remarks.warnings.append(tr("Fiscal years ({years}) are mixed with calendar years.", years=spans(fiscal)))
     marked = [period for period in periods if period.rest and not words.is_total(period.rest)]
@@ -86,6 +89,20 @@ def warn_of_running_totals(values: Values, groups: Integers, remarks: Remarks) -
     ):
         remarks.warnings.append(
             tr("The values rise all through each year. If they are running totals, their sum is far too high.")
+        )
+
+
+def warn_of_empty_periods(values: Values, remarks: Remarks) -> None:
+    """A form's formulas show 0 for the months that nobody has filled in."""
+    has = ~np.isnan(values.numbers) & (values.field("per_year") > 1) & (values.field("day") == 0)
+    has &= values.field("part") > 0
+    moments, which = np.unique((values.field("year") * 64 + values.field("part"))[has], return_inverse=True)
+    sums = np.bincount(which, values.numbers[has])
+    if sums.any() and np.median(sums[sums > 0]) >= _TOO_MANY_FOR_A_ZERO and not sums.all():
+        years = (moments[sums == 0] // 64).tolist()
+        remarks.incomplete |= set(years)
+        remarks.warnings.append(
+            tr("Incomplete year: {years}. Some periods have 0 cases, so may be unreported.", years=spans(years))
         )
 
 

@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 from solver.errors import InputError
 from solver.progress import Steps
 from solver.tables import words
-from solver.tables.grid import Grid, fold
-from solver.tables.headers import possible_headers
-from solver.tables.layout import Column, Layout, Measure, NoYearsError, Role, column_named, layout_of
+from solver.tables.grid import FOOTNOTE_MARKS, Grid, fold
+from solver.tables.layout import Column, Layout, Measure, NoYearsError, Role, column_named, layout_of, stray_years
 from solver.tables.numbers import reading
 from solver.tables.opening import Sheets, sheet_named
-from solver.tables.periods import Period, period_in
+from solver.tables.periods import Period
 from solver.tables.questions import AmbiguityError
 from solver.tables.rows import Coded, Rows, coded
 from solver.tables.series import Remarks, Selection
+from solver.tables.stacking import yearly_blocks, yearly_sheets
 from solver.text import listed, suggestion, tr
 
 ROW_COUNT = Measure("(rows)", ())  # for a register with a row for each patient
@@ -27,14 +27,14 @@ _MOST_TO_GUESS_FROM = 12
 def chosen_layout(sheets: Sheets, selection: Selection, remarks: Remarks) -> Steps[Layout]:
     if selection.sheet is not None or len(sheets) == 1:
         grid = sheets[0] if selection.sheet is None else sheet_named(sheets, selection.sheet)
-        return (yield from layout_of(grid, selection))
-    if stacked := _yearly_sheets(sheets):
+        return (yield from _layout(grid, selection))
+    if stacked := yearly_sheets(sheets):
         remarks.notes.append(tr("Each sheet was read as the year in its name: {names}.", names=stacked.sheet))
         return (yield from layout_of(stacked, selection))
     layouts, errors = [], []
     for grid in sheets:
         try:
-            layouts.append((yield from layout_of(grid, selection)))
+            layouts.append((yield from _layout(grid, selection)))
         except InputError as error:
             error.place = tr('sheet "{name}"', name=grid.sheet)
             errors.append(error)
@@ -48,27 +48,16 @@ def chosen_layout(sheets: Sheets, selection: Selection, remarks: Remarks) -> Ste
     return layouts[0]
 
 
-def _yearly_sheets(sheets: Sheets) -> Grid | None:
-    """One table from sheets that are named after years and have the same header."""
-    dated = [
-        (period.year, grid)
-        for grid in sheets
-        if (period := period_in(grid.sheet)) and period[:3] == (period.year, 1, 0)
-    ]
-    headers = [next((each for each in possible_headers(grid) if each.rows), None) for _, grid in dated]
-    names = {tuple(fold(" ".join(parts)) for parts in header.parts) if header else () for header in headers}
-    if len(dict(dated)) < max(2, len(dated)) or len(names) > 1 or not all(headers):
-        return None
-    stacked = Grid(sheets[0].name, listed(grid.sheet for _, grid in dated), sheets[0].sheets)
-    for (year, grid), header in zip(dated, filter(None, headers), strict=True):
-        if not len(stacked):
-            stacked.append(
-                grid.lines[header.top], [*(" ".join(parts) for parts in header.parts), tr("Year of the sheet")]
-            )
-        for index in range(header.start, len(grid)):
-            cells = [*grid.row(index), *[""] * len(header.parts)][: len(header.parts)]
-            stacked.append(grid.lines[index], [*cells, "" if grid.is_alone(index) else str(year)])
-    return stacked
+def _layout(grid: Grid, selection: Selection) -> Steps[Layout]:
+    try:
+        return (yield from layout_of(grid, selection))
+    except NoYearsError as error:
+        if stacked := (yield from yearly_blocks(grid)):
+            stacked.notes.append(tr("Each row was given the year in the heading above it."))
+            return (yield from layout_of(stacked, selection))
+        if error.layout and (column := stray_years(error.layout)):
+            return (yield from layout_of(grid, replace(selection, year_column=column.name)))
+        raise
 
 
 def offered_measures(layout: Layout) -> list[Measure]:
@@ -113,6 +102,18 @@ def measures_named(layout: Layout, name: str) -> list[Measure]:
     return [Measure(column.name, ((column, Period()),))]
 
 
+def value_as_row(layout: Layout, rows: Rows, selection: Selection) -> Selection:
+    """Where the years run across, the quantity that is asked for may be the name of a row."""
+    name = selection.value
+    if name is None or not layout.across or len(layout.measures) > 1 or fold(name) == fold(layout.measures[0].name):
+        return selection
+    for column, cells in rows.labels.items():
+        if _comparable(name) in map(_comparable, cells.texts):
+            others = tuple(pair for pair in selection.where if pair[0] != column.name)
+            return replace(selection, value=None, where=(*others, (column.name, name)))
+    return selection
+
+
 def guessed_measure(layout: Layout, selection: Selection, remarks: Remarks) -> Measure:
     taken = {fold(name) for name in (*dict(selection.where), selection.population or "")}
     filled = [
@@ -134,7 +135,7 @@ def guessed_measure(layout: Layout, selection: Selection, remarks: Remarks) -> M
     runs = [each for each in filled if len(each.columns) > 1] or filled
     if any(period.part for each in runs for _, period in each.columns):  # the months, and not their yearly totals
         runs = [each for each in runs if len(each.columns) == most or not words.is_total(each.name)]
-    counts = [each for each in runs if _may_be_cases(each)]
+    counts = _without_copies([each for each in runs if _may_be_cases(each)])
     guesses = [runs, [each for each in counts if _is_sum_of_others(each, counts)]]
     if selection.population:
         guesses.insert(1, [each for each in runs if words.RATE.within(each.name)])
@@ -145,7 +146,7 @@ def guessed_measure(layout: Layout, selection: Selection, remarks: Remarks) -> M
                 each
                 for each in counts
                 if _names_cases(each)
-                and not words.DEATHS.within(each.name)
+                and not any(kind.within(each.name) for kind in (words.DEATHS, words.SUBSET, words.OTHER_DISEASE))
                 and not any(words.is_total(other.name) and other is not each for other in counts)
             ],
         ]
@@ -154,8 +155,10 @@ def guessed_measure(layout: Layout, selection: Selection, remarks: Remarks) -> M
         raise AmbiguityError(
             tr("More than one column has numbers. Which one holds the counts?"),
             "value",
-            [each.name for each in offered_measures(layout) if each is not ROW_COUNT],
+            [each.name for each in offered_measures(layout) if each in filled],
         )
+    if (not _may_be_cases(guess) and not words.is_share(guess.name)) or words.OTHER_DISEASE.within(guess.name):
+        remarks.warnings.append(tr('The values are from "{name}", which may not count TB cases.', name=guess.name))
     if len(filled) > 1:
         others = listed((each.name for each in filled if each is not guess), 5)
         remarks.notes.append(tr('The values are from "{name}", and not from {others}.', name=guess.name, others=others))
@@ -164,8 +167,20 @@ def guessed_measure(layout: Layout, selection: Selection, remarks: Remarks) -> M
 
 def _may_be_cases(measure: Measure) -> bool:
     name = measure.name
-    others = (words.POPULATION, words.BOUND, words.OUTCOME, words.CUMULATIVE)
+    others = (words.POPULATION, words.BOUND, words.OUTCOME, words.CUMULATIVE, words.ARITHMETIC)
     return not (words.is_share(name) or any(each.within(name) for each in others))
+
+
+def _without_copies(measures: list[Measure]) -> list[Measure]:
+    """Databases export one value twice: as a number, and as it is displayed."""
+
+    def digits(measure: Measure) -> list[set[float | None]]:
+        numbers = (reading(cell) for column, _ in measure.columns for cell in column.sample)
+        return [{number.point, number.comma} - {None} if number else {None} for number in numbers]
+
+    values = [each for each in measures if words.VALUE.make_up(each.name) and len(each.columns) == 1]
+    copies = [each for each in values[1:] if all(map(set.intersection, digits(each), digits(values[0])))]
+    return [each for each in measures if each not in copies]
 
 
 def _names_cases(measure: Measure) -> bool:
@@ -184,11 +199,12 @@ def _is_sum_of_others(total: Measure, measures: list[Measure]) -> bool:
 
 
 def place_column(rows: Rows) -> Column | None:
-    def merit(column: Column) -> tuple[bool, bool, bool, bool, int]:
+    def merit(column: Column) -> tuple[int, ...]:
         count = len(rows.labels[column].texts)
         coded_name = column.role is Role.CODE or words.CODE.within(column.name)
         aside = words.REMARK.within(column.name) or words.INDICATOR.within(column.name)
-        return count > 2, not aside, not coded_name, words.PLACE.within(column.name), count
+        place = words.PLACE.within(column.name) and not words.KIND.within(column.name)
+        return place and count > 2, place, count > 2, not aside, not coded_name, count
 
     named = [column for column in rows.labels if column.role is Role.LABEL or words.PLACE.within(column.name)]
     return max(named, key=merit, default=None)
@@ -228,7 +244,7 @@ def _matches(column: Column, cells: Coded, text: str) -> list[int]:
 
 
 def _comparable(text: str) -> str:
-    folded = fold(text.rstrip("*†‡§¶¹²³ "))
+    folded = fold(text.rstrip(FOOTNOTE_MARKS))
     whole = re.fullmatch(r"0*(\d+)(\.0+)?", folded)
     return whole[1] if whole else folded
 

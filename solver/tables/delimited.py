@@ -16,6 +16,7 @@ from solver.text import tr
 _SAMPLE_LINES = 300
 _CHARACTERS_BETWEEN_UPDATES = 100_000
 _QUOTED = re.compile(r'"[^"]*"')
+_WRAPPED = re.compile(r'"((?:[^"]|"")*+)"[;,]*')
 _GAPS = re.compile(r"\s{2,}")
 
 
@@ -26,12 +27,15 @@ def fill_from_text(grid: Grid, stream: io.TextIOBase, size: int) -> Steps[None]:
     declared = re.fullmatch(r'"?sep=(.)"?[,;\s]*', head[0], re.IGNORECASE) if head else None
     if declared:
         head[0] = "\n"
+    wrapped = _is_wrapped(head)
+    if wrapped:
+        head = [_unwrapped(line) for line in head]
     grid.separator = declared[1] if declared else _separator(head)
     consumed, last, finished = 0, "\n", False
 
     def lines() -> Iterator[str]:
         nonlocal consumed, last, finished
-        for last in chain(head, stream):
+        for last in chain(head, map(_unwrapped, stream) if wrapped else stream):
             consumed += len(last)
             yield last
         finished = True
@@ -46,6 +50,17 @@ def fill_from_text(grid: Grid, stream: io.TextIOBase, size: int) -> Steps[None]:
             reported = consumed
             yield Progress(tr("Reading {name}", name=grid.name), min(1, consumed / size))
     grid.ends_abruptly = not last.endswith(("\n", "\r"))
+
+
+def _is_wrapped(head: list[str]) -> bool:
+    """Each line in quotation marks as a whole: a spreadsheet opened the file with the wrong separator and saved it."""
+    lines = [line.strip() for line in head if line.strip()]
+    return len(lines) > 1 and all(_WRAPPED.fullmatch(line) for line in lines)
+
+
+def _unwrapped(line: str) -> str:
+    found = _WRAPPED.fullmatch(line.strip())
+    return found[1].replace('""', '"') + "\n" if found else line
 
 
 def _records(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:

@@ -7,12 +7,13 @@ import numpy as np
 from solver.errors import InputError
 from solver.progress import Progress, Steps
 from solver.tables import checks, words
-from solver.tables.adding import Yearly, by_year, report_rows, without_totals
+from solver.tables.adding import Yearly, by_year, report_gaps, report_groups, without_totals
 from solver.tables.checks import Unit
 from solver.tables.choosing import filtered, measures_named, place_column, without_repeats
 from solver.tables.grid import BATCH
-from solver.tables.groups import Groups, groups_of, refuse_mixtures, varying_labels
+from solver.tables.groups import Groups, groups_of, refuse_mixtures, varying_labels, without_summaries
 from solver.tables.layout import Column, Layout, Measure, Role
+from solver.tables.names import warn_of_names
 from solver.tables.numbers import reading
 from solver.tables.periods import spans
 from solver.tables.rows import Coded, Integers, Rows
@@ -28,6 +29,8 @@ def series_from(
     layout: Layout, rows: Rows, measures: list[Measure], selection: Selection, remarks: Remarks
 ) -> Steps[Series]:
     mask, chosen = yield from filtered(layout, rows, selection)
+    warn_of_names(rows, mask, chosen, remarks)
+    mask = without_summaries(rows, mask, chosen, remarks)
     values = yield from _summed(layout, rows, np.flatnonzero(mask), measures, selection, remarks)
     label = "+".join(measure.name for measure in measures)
     duplicates = yield from _duplicates(layout, rows, values, measures, selection, remarks)
@@ -52,7 +55,7 @@ def series_from(
         and not words.REMARK.within(column.name)
     ]
     names = [label, *shared, *(cells.at(0) for column, cells in labels.items() if words.INDICATOR.within(column.name))]
-    unit = checks.unit_of(names, layout.titles, values)
+    unit = checks.unit_of(names, layout.titles + layout.footnotes, values)
     if selection.population is not None:
         yield from _convert(layout, rows, values, unit, selection, remarks)
     yield Progress(tr("Adding up"))
@@ -70,15 +73,24 @@ def series_from(
                 name=label,
             )
         )
+    if yearly.per_year > 1 and words.POPULATION.within(label) and not words.CASES.within(label):
+        yearly.amounts /= np.maximum(1, yearly.periods)
+        yearly.short[:] = False
+        remarks.notes.append(tr("A population is not added up over a year: its average was taken."))
+    elif yearly.per_year > 1 and words.STOCK.within(label):
+        remarks.warnings.append(tr('"{name}" may count the same people in each period of a year.', name=label))
+    else:
+        checks.warn_of_empty_periods(values, remarks)
     yield Progress(tr("Looking for totals"))
     amounts, parts, covered = without_totals(yearly, groups, chosen, remarks)
-    report_rows(yearly, groups, parts, covered, remarks)
+    report_groups(yearly, groups, parts, chosen, remarks)
+    report_gaps(yearly, groups, parts, covered, remarks)
     _report_repeats(yearly.repeated & parts, groups, measures, duplicates, remarks)
     has = ~np.isnan(amounts).all(axis=0)
     years = tuple(yearly.years[has].tolist())
     sums = tuple(float(f"{each:.15g}") for each in np.nansum(amounts, axis=0)[has])
     if selection.population is None:
-        checks.warn_of_unit(unit, names, layout.titles, remarks)
+        checks.warn_of_unit(unit, names, layout.titles + layout.footnotes, remarks)
     checks.warn_of_periods(values, remarks)
     checks.warn_of_running_totals(values, groups.of_row, remarks)
     checks.warn_of_shape(years, sums, unit, remarks)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 # Ends a fraction that a workbook holds as a number, so that its point is never taken for a thousands mark.
 EXACT = "\u2060"
+FOOTNOTE_MARKS = "*†‡§¶¹²³. "  # with what else may trail a name
 BATCH = 2_000  # rows between two chances to cancel
 
 _BETWEEN = "\x1f"
@@ -50,7 +51,8 @@ class Grid:
             packed = _BETWEEN.join(cell.replace(_BETWEEN, " ") for cell in cells)
         if not packed.isascii():
             packed = _UNSEEN.sub("", packed)
-        if packed.strip("\x00\x1a").strip():  # Python counts the joining character as white space
+        packed = packed.replace("\x00", "")
+        if packed.strip("\x1a").strip():  # Python counts the joining character as white space
             self._rows.append(packed)
             self.lines.append(line)
 

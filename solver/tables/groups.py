@@ -10,6 +10,7 @@ from solver.tables import words
 from solver.tables.layout import Column, Role
 from solver.tables.questions import AmbiguityError
 from solver.tables.rows import Coded, Integers, Rows, combined
+from solver.tables.series import Remarks
 from solver.tables.totals import Flags
 from solver.text import listed, tr
 
@@ -45,6 +46,23 @@ def varying_labels(rows: Rows, kept: Integers) -> dict[Column, Coded]:
     return {column: cells for column, cells in labels.items() if cells.codes.min() < cells.codes.max()}
 
 
+def without_summaries(rows: Rows, kept: Flags, chosen: list[Column], remarks: Remarks) -> Flags:
+    """Leave out the averages, rates, targets and the like that follow a list of places."""
+    for column, cells in rows.labels.items():
+        if column in chosen or _names_indicators(column) or not is_partition(column, cells.texts):
+            continue
+        last = len(cells.texts)
+        while last > 1 and (words.is_summary(cells.texts[last - 1]) or words.is_total(cells.texts[last - 1])):
+            last -= 1
+        summaries = [code for code in range(last, len(cells.texts)) if words.is_summary(cells.texts[code])]
+        dropped = kept & np.isin(cells.codes, summaries)
+        if last > 2 and dropped.any() and (kept & ~dropped).any():
+            kept = kept & ~dropped
+            names = listed(cells.texts[code] for code in summaries)
+            remarks.notes.append(tr("Rows that are not counts of cases were skipped: {names}.", names=names))
+    return kept
+
+
 def refuse_mixtures(labels: dict[Column, Coded], chosen: list[Column]) -> None:
     """Cases and deaths, or ages 0-4 and 0-14, add up to nothing that exists."""
     partners = [labels[column].codes for column in chosen if column in labels]
@@ -56,15 +74,14 @@ def refuse_mixtures(labels: dict[Column, Coded], chosen: list[Column]) -> None:
         if partners and len(combined([*partners, cells.codes], count)[1]) == len(combined(partners, count)[1]):
             continue  # these very rows were asked for
         texts = present(cells)
-        if len(texts) > 1 and (
-            _names_indicators(column) or (not words.PLACE.within(column.name) and _differ_in_kind(texts[:_MOST_JUDGED]))
-        ):
+        judged = [] if words.PLACE.within(column.name) else texts[:_MOST_JUDGED]
+        if len(texts) > 1 and (_names_indicators(column) or _differ_in_kind(judged) or _differ_in_disease(judged)):
             question = tr(
                 'The rows differ in "{name}", and different quantities cannot be added up. Which one is wanted?',
                 name=column.name,
             )
             raise which_rows(question, column, cells)
-        if overlap := _overlap(texts[:_MOST_JUDGED]):
+        if overlap := _overlap(texts[:_MOST_JUDGED]) or _subsets(judged) or _levels(texts):
             question = tr(
                 'The groups {groups} of "{name}" overlap, so they cannot be added up. Which are wanted?',
                 groups=listed(overlap),
@@ -88,6 +105,38 @@ def _differ_in_kind(texts: list[str]) -> bool:
     return (kinds(*_QUANTITIES) > 1 and (counted or few)) or (kinds(words.BOUND) > 1 and counted and few)
 
 
+def _differ_in_disease(texts: list[str]) -> bool:
+    return any(words.OTHER_DISEASE.within(text) and not words.TB.within(text) for text in texts) and any(
+        map(words.TB.within, texts)
+    )
+
+
+def _subsets(texts: list[str]) -> list[str]:
+    """Such as "TB cases" and "MDR-TB cases". A row called "Total" is dealt with as a total."""
+    if any(map(words.is_total, texts)):
+        return []
+    wholes = [text for text in texts if words.EVERY_CASE.make_up(text)]
+    parts = [text for text in texts if words.OF_WHICH.within(text) or (wholes and words.SUBSET.within(text))]
+    return [(wholes or texts)[0], parts[0]] if parts and len(texts) > 1 else []
+
+
+def _levels(texts: list[str]) -> list[str]:
+    """Such as "Province" and "District", in a column that says what kind of place each row is."""
+    if len(texts) > 8:
+        return []
+    ranks = {text: next((at for at, level in enumerate(words.LEVELS) if level.make_up(text)), None) for text in texts}
+    kinds = {rank: text for text, rank in ranks.items() if rank is not None and not words.is_total(text)}
+    return list(kinds.values())[:2] if len(kinds) > 1 else []
+
+
+def is_partition(column: Column, texts: list[str]) -> bool:
+    """Whether the column is of a kind that puts each person into just one group."""
+    name = column.name
+    if column.role is Role.CODE or words.PLACE.within(name) or words.AGE.within(name) or words.NAME.make_up(name):
+        return True
+    return words.CODE.within(name) or len(texts) > 12
+
+
 def _overlap(texts: list[str]) -> list[str]:
     ranges = []
     for text in texts:
@@ -100,6 +149,10 @@ def _overlap(texts: list[str]) -> list[str]:
     return next(([one[2], other[2]] for one, other in pairwise(sorted(ranges)) if other[0] < one[1]), [])
 
 
+def _is_both_sexes(column: Column, text: str) -> bool:
+    return words.plain(text) in ("a", "t", "tot") and words.SEX.within(column.name)
+
+
 def groups_of(labels: dict[Column, Coded], periods: Integers, years: int, place: Column | None) -> Groups:
     count = len(periods)
     several_periods = periods.min() < periods.max()
@@ -108,7 +161,7 @@ def groups_of(labels: dict[Column, Coded], periods: Integers, years: int, place:
         if column.role is Role.LABEL or not all(text[:1].isdecimal() for text in cells.texts[1:50]):
             flags = np.zeros(len(cells.texts), bool)
             for code in np.unique(cells.codes).tolist():
-                flags[code] = words.is_total(cells.texts[code])
+                flags[code] = words.is_total(cells.texts[code]) or _is_both_sexes(column, cells.texts[code])
             if flags.any():
                 marks[column] = flags
     sizes = {column: len(np.unique(cells.codes)) for column, cells in labels.items()}
@@ -133,7 +186,8 @@ def groups_of(labels: dict[Column, Coded], periods: Integers, years: int, place:
         ),
     ):
         others = [each for each in keys if each is not column]
-        if column is not place and column not in marks and distinct(others) == needed:
+        is_place = column is place and words.PLACE.within(column.name)
+        if not is_place and column not in marks and distinct(others) == needed:
             keys = others
     of_row, firsts = combined([labels[column].codes for column in keys], count)
     if len(firsts) * years > _MOST_CELLS:
@@ -148,5 +202,5 @@ def groups_of(labels: dict[Column, Coded], periods: Integers, years: int, place:
         patterns[:, at] = np.where(marked, 0, cells.codes)
         totals |= marked
         for group in np.flatnonzero(marked).tolist():
-            names[group] = cells.at(group)
+            names[group] = "Total" if _is_both_sexes(column, cells.at(group)) else cells.at(group)
     return Groups(of_row, kept, totals, patterns, names)

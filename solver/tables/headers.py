@@ -14,6 +14,7 @@ from solver.tables.periods import period_in
 
 _SEARCHED_ROWS = 400
 _MOST_HEADER_ROWS = 4
+_ROMAN = ["I", "II", "III", "IV"]
 
 
 class Kind(Enum):
@@ -32,6 +33,8 @@ def kind_of(cell: str) -> Kind:
     period = period_in(cell)
     if period and (not period.rest or words.PROVISIONAL.make_up(period.rest)):
         return Kind.PERIOD
+    if period and period.rest.isalpha() and len(period.rest) > 2:  # "2021 cases" heads a column
+        return Kind.TEXT
     return Kind.NUMBER if reading(cell) else Kind.TEXT
 
 
@@ -71,7 +74,7 @@ def is_row_of_periods(cells: list[str]) -> bool:
     periods = [period_in(cell) for cell, kind in zip(cells, kinds, strict=True) if kind is Kind.PERIOD]
     years = list(dict.fromkeys(period.year for period in periods if period and period.year))
     steps = {later - earlier for earlier, later in pairwise(years)}
-    return Kind.NUMBER not in kinds and len(set(periods)) > 1 and steps in ({1}, {-1}, set())
+    return Kind.NUMBER not in kinds and len(set(periods)) > 1 and steps in ({1}, {-1}, {5}, {10}, set())
 
 
 def _is_numbering(cells: list[str]) -> bool:
@@ -86,10 +89,14 @@ def _counting(last: int) -> list[str]:
 
 
 def _numbered_parts(cells: list[str]) -> list[str] | None:
-    """`Year, 1, 2, … 12` with the numbers spelled as months, or as quarters if they end at 4."""
-    numbers = [cell for cell in cells if kind_of(cell) is Kind.NUMBER]
-    if numbers in (_counting(12), _counting(4)) and any(words.YEAR.make_up(cell) for cell in cells):
-        return [f"{'M' if len(numbers) == 12 else 'Q'}{cell}" if cell in numbers else cell for cell in cells]
+    """`Year, 1, 2, … 12`, or `I, II, III, IV` again and again, with the numbers spelled as months or quarters."""
+    numbers = [cell for cell in cells if cell in _ROMAN or kind_of(cell) is Kind.NUMBER]
+    for initial, cycle in (("M", _counting(12)), ("Q", _counting(4)), ("Q", _ROMAN)):
+        repeated = len(numbers) > len(cycle) + 1
+        if numbers == (cycle * len(numbers))[: max(len(cycle), len(numbers))] != [] and (
+            repeated or (numbers == cycle and any(map(words.YEAR.make_up, cells)))
+        ):
+            return [f"{initial}{cycle.index(cell) + 1}" if cell in cycle else cell for cell in cells]
     return None
 
 

@@ -66,6 +66,12 @@ class Layout:
     def titles(self) -> list[str]:
         return [" ".join(filter(None, self.grid.row(index))) for index in range(self.header.top)]
 
+    @property
+    def footnotes(self) -> list[str]:
+        last = range(max(self.header.start, len(self.grid) - 5), len(self.grid))
+        notes = (index for index in last if self.grid.is_alone(index) or words.starts_a_note(self.grid.row(index)[0]))
+        return [" ".join(self.grid.row(index)) for index in notes]
+
 
 class NoYearsError(InputError):
     def __init__(self, message: str, layout: Layout | None) -> None:
@@ -103,6 +109,15 @@ def layout_of(grid: Grid, selection: Selection) -> Steps[Layout]:
     if tried and tried[0].header.rows and (tried[0].across or tried[0].periods):
         return tried[0]
     raise _no_years(max(tried, key=lambda each: len(each.columns), default=None))
+
+
+def stray_years(layout: Layout) -> Column | None:
+    """A column of names that also has a run of years, as in a pivot table or under a table's total."""
+    for column in layout.labels:
+        years = {period.year for period in map(period_in, set(column.sample)) if period and period.per_year == 1}
+        if Kind.TEXT in map(kind_of, column.sample) and len(years) > 1 and _has_no_holes(years):
+            return column
+    return None
 
 
 def _no_years(layout: Layout | None) -> NoYearsError:
@@ -202,18 +217,23 @@ def _find_periods(layout: Layout, selection: Selection) -> int:
     parts = [column for column in down if column not in dated and column not in across and column not in years]
     layout.periods, layout.across = years + parts, bool(across)
     for column in dated:
-        if column.role is Role.NUMBER and _names_time(column):
+        if column.role is Role.NUMBER and names_time(column):
             column.role = Role.CODE
     for column in layout.periods:
         column.role = Role.PERIOD
     for column in across:
         column.role = Role.NUMBER
+    last = layout.columns[-1]
+    if len(layout.columns) == 2 and last.role is Role.CODE and not words.CODE.within(last.name):
+        yearly = not any(period.part for period in down.get(layout.columns[0], {}).values())
+        if yearly and len(set(layout.columns[0].sample)) == len(last.sample):
+            last.role = Role.NUMBER  # the only column beside the years, whatever its name suggests
     layout.measures = _measures(layout.columns, across)
     rows = set(zip(*(column.sample for column in layout.periods), strict=True))
     return max(1, len(rows)) * max(1, len({period[:4] for period in across.values()}))
 
 
-def _names_time(column: Column) -> bool:
+def names_time(column: Column) -> bool:
     timely = any(each.within(column.name) for each in (words.YEAR, words.DATE, *words.PARTS_OF_A_YEAR.values()))
     counts = any(each.within(column.name) for each in (words.CASES, words.COUNT, words.RATE))
     return timely and (not counts or column.role is Role.LABEL or words.YEAR.make_up(column.name.split()[0]))
@@ -222,15 +242,17 @@ def _names_time(column: Column) -> bool:
 def _periods_down(column: Column) -> dict[str, Period]:
     """The column's periods, if that is what most of its cells are."""
     cells = [cell for cell in _distinct(column) if cell.isdecimal() or not words.is_total(cell)]
-    if not _names_time(column) and sum(kind_of(cell) is Kind.PERIOD for cell in cells) < 0.6 * len(cells):
+    if words.PLACE.make_up(column.name) and not any(period and period.year for period in map(period_in, cells)):
+        return {}  # a site "M1" is no month
+    if not names_time(column) and sum(kind_of(cell) is Kind.PERIOD for cell in cells) < 0.6 * len(cells):
         return {}
     try:
-        found = periods_in(cells, column.name if _names_time(column) else "")
+        found = periods_in(cells, column.name if names_time(column) else "")
     except AmbiguityError:  # asked again if the column is used
         found = {cell: period_in(cell) for cell in cells}
     periods = {cell: period for cell, period in found.items() if period and period.per_year}
-    needed = 0.5 if _names_time(column) else 0.6 if column.role is Role.LABEL or column.index == 0 else 0.9
-    lone_name = len(periods) < 2 and not _names_time(column) and not any(each.year for each in periods.values())
+    needed = 0.5 if names_time(column) else 0.6 if column.role is Role.LABEL or column.index == 0 else 0.9
+    lone_name = len(periods) < 2 and not names_time(column) and not any(each.year for each in periods.values())
     return periods if len(periods) >= needed * len(cells) and not lone_name else {}
 
 
@@ -240,11 +262,12 @@ def _year_columns(layout: Layout, down: dict[Column, dict[str, Period]], periods
     if periods_across > 1:
         found = [column for column in found if words.YEAR.make_up(column.name) and len(down[column]) > 1]
     for preferred in (
-        lambda column: _names_time(column) or column.role is Role.LABEL,
+        lambda column: not words.BOOKKEEPING.within(column.name),
+        lambda column: names_time(column) or column.role is Role.LABEL,
         lambda column: len(down[column]) > 1,
     ):
         found = [column for column in found if preferred(column)] or found
-    if not any(map(_names_time, found)):
+    if not any(map(names_time, found)):
         counts = [
             column
             for column in found
@@ -257,7 +280,7 @@ def _year_columns(layout: Layout, down: dict[Column, dict[str, Period]], periods
     found.sort(key=lambda column: not words.YEAR.within(column.name))
     agreeing = [column for column in found if _agree(found[0], column)]
     if len(agreeing) < len(found):
-        plainly = [column for column in found if words.YEAR.make_up(column.name)]
+        plainly = [column for column in found if words.YEAR.make_up(" ".join(column.parts))]
         if len(plainly) == 1:
             return [*plainly, *(column for column in found if column not in plainly and _agree(plainly[0], column))]
         question = tr("More than one column has years or dates. Which one dates the counts?")
@@ -305,7 +328,7 @@ def _measures(columns: list[Column], across: dict[Column, Period]) -> list[Measu
                 groups[main] += groups.pop(key)
     measures = []
     for group in groups.values():
-        name = group[0][1].rest
+        name = group[0][1].rest.strip("*†‡")
         remarks = [(column, period._replace(rest=period.rest.removeprefix(name).strip())) for column, period in group]
         measures.append(Measure(name or tr("values"), tuple(remarks)))
     if not across or not any(period.year for period in across.values()):

@@ -15,11 +15,17 @@ from solver.text import tr
 _MISSING = re.compile(
     r"[-.…:?_/]*|n\.?[ /]?[ad]\.?|s[/.][di]\.?|#n/[ad]|#nv|<na>|\\n|nan|null|none|nil|missing|unknown"
     r"|no data|not available|not applicable|not reported|nr|unreliable"
-    r"|tidak ada( data)?|tidak tersedia|t\.?a\.?d\.?|kosong"
+    r"|tidak ada( data)?|tidak tersedia|t\.?a\.?d\.?|kosong|belum( ada| tersedia)?( data)?|nihil"
+    r"|tb[ad]|pending|: [a-z]{1,3}"
     r"|sem (dados?|informacao)|sin (datos?|informacion)|(non|no|nao) disponi[bv]\w+"
 )
 _WITHHELD = re.compile(r"(<=?|≤) ?\d+|[*x]+|\(x\)|s|c|suppressed|censored|confidential|masked")
-_FOOTNOTE = re.compile(r"(?<=\d) ?([*†‡§¶#¹²³⁰⁴-⁹ᵃ-ᶻ]+\)?|\[\w{1,2}\]|\([a-z*]\)| [a-z]\)?|\[[^\]]*\d[^\]]*\])$")
+# A mark, a statistics office's flag, or a range or percentage in brackets. "12 k" and "3 rb" are thousands, not flags.
+_FOOTNOTE = re.compile(
+    r"(?<=\d) ?([*†‡§¶#¹²³⁰⁴-⁹ᵃ-ᶻ]+\)?|\[\w{1,2}\]|\([a-z*]\)| [a-jln-z]\)?| [bdepu]{2,3}|\[[^\]]*\d[^\]]*\]"
+    r"|\(\d[-–\d.,% ]*\))$"
+)
+_PEOPLE = re.compile(r"(?<=\d) (cases?|people|persons|patients|kasus|orang|jiwa|pasien|casos|cas)$", re.IGNORECASE)
 _CODES = (
     "rp|idr|usd|us|eur|gbp|brl|r|inr|rs|zar|php|kes|ksh|ngn|cfa|fcfa|xof|chf|mxn|pen|cop|cad|aud|cny|jpy|thb|vnd|rm"
 )
@@ -71,7 +77,7 @@ def reading(text: str) -> Reading | None:
     text = tidy(text).removeprefix("'")
     if text.startswith('="') and text.endswith('"'):
         text = text[2:-1]
-    text, footnotes = _FOOTNOTE.subn("", text)
+    text, footnotes = _FOOTNOTE.subn("", _PEOPLE.sub("", text))
     text = unicodedata.normalize("NFKC", text).translate(_SPELLINGS)
     if not text.isascii():
         text = "".join(str(unicodedata.decimal(character, character)) for character in text)
@@ -150,7 +156,8 @@ def decimal_mark(
     number = reading(text)
     assert number is not None
     values = {mark: f"{number.under(mark):.12g}" for mark in ".,"}
-    mark = next(iter(column.proofs), None) or _likely_mark(column, text, separator, counts, others)
+    as_thousands = max(".,", key=lambda mark: abs(number.under(mark) or 0))
+    mark = next(iter(column.proofs), None) or _likely_mark(column, as_thousands, separator, counts, others)
     if mark is None:
         raise AmbiguityError(
             tr(
@@ -164,15 +171,14 @@ def decimal_mark(
             place=tr("line {line}", line=line),
             line=line,
         )
-    if mark == "." and (column.proofs or "." in text):
+    if mark == "." and (column.proofs or as_thousands == ","):
         return mark, ""
     return mark, tr('Numbers such as "{text}" were read as {value}.', text=text, value=values[mark])
 
 
 def _likely_mark(
-    column: Evidence, text: str, separator: str, counts: bool, others: Iterable[tuple[int, str]]
+    column: Evidence, as_thousands: str, separator: str, counts: bool, others: Iterable[tuple[int, str]]
 ) -> str | None:
-    as_thousands = "," if "." in text else "."
     if counts and column.small_whole and not column.large_whole:
         return as_thousands  # 987 beside 1.234: people come whole
     elsewhere = Evidence().add(others).proofs

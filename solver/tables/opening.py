@@ -58,7 +58,7 @@ def _grids_from_text(content: bytes, name: str, chosen: str | None) -> Steps[dic
         raise InputError(tr("this file is compressed. Unpack it first."))
     encoding, guessed = yield from encoding_of(content, chosen)
     head = content[:4096].decode(encoding, "replace").lstrip("\ufeff")
-    if len(re.findall(r"[\x00-\x08\x0e-\x19]", head.rstrip("\x00"))) > len(head) / 100:
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", head.rstrip("\x00"))) > 2 + len(head) / 100:
         raise InputError(tr("this is not a table in a known format. Save it as CSV, xlsx, xls or ods."))
     if re.match(r'\s*(\{\s*"|\[\s*[\[{])', head):
         raise InputError(tr("this is JSON. Get the data as CSV or xlsx."))

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from functools import lru_cache
@@ -35,9 +36,9 @@ class Period(NamedTuple):
 SEVERAL_YEARS = Period(per_year=0)
 
 _MONTH_NAMES = (
-    "january januari janeiro enero janvier jan ene janv",
-    "february februari pebruari fevereiro febrero fevrier feb peb fev fevr febr",
-    "march maret marco marzo mars mar mrt",
+    "january januar januari janeiro enero janvier jan ene janv",
+    "february februar februari pebruari febuari fevereiro febrero fevrier feb peb fev fevr febr",
+    "march marz maret marco marzo mars mar mrt",
     "april abril avril apr abr avr",
     "may mei maio mayo mai",
     "june juni junho junio juin jun",
@@ -46,7 +47,7 @@ _MONTH_NAMES = (
     "september setembro septiembre setiembre septembre sep sept set",
     "october oktober outubro octubre octobre oct okt out",
     "november nopember novembro noviembre novembre nov nop",
-    "december desember dezembro diciembre decembre dec des dez dic",
+    "december dezember desember dezembro diciembre decembre dec des dez dic",
 )
 _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _ALSO_WORDS = {"out", "set", "ago", "des"}
@@ -65,7 +66,7 @@ _ORDINALS = {
 }
 _INITIALS = {"t": 4, "k": 4, "s": 2, "h": 2, "w": 52, "se": 52, "m": 12}
 _FILLERS = words.Words(
-    "years?|yr|fy|cy|tahun|thn|th|ta|ano|annee|de|del|do|of|in|en|em|to|a|x|y|ke|st|nd|rd|o|er|e|eme"
+    "years?|yr|fy|cy|tahun|thn|th|ta|ano|annee|de|del|do|of|in|en|em|to|a|x|y|ke|st|nd|rd|o|er|e|eme|г|год|年"
 )
 _YEAR = r"(1[89]\d\d|2[01]\d\d)"
 _TIME = r"(?:[t ,]+\d\d?[:.]\d\d.*)?"
@@ -80,6 +81,14 @@ def period_in(text: str) -> Period | None:
     folded = fold(re.sub(r"[¹²³⁰⁴-⁹]", "", text)).strip("'=\"")
     if not folded or len(folded) > 120:
         return None
+    if not folded.isascii():
+        folded = "".join(str(unicodedata.decimal(character, character)) for character in folded)
+    if re.fullmatch(rf"[<>≤≥]=? ?{_YEAR}", folded):
+        return SEVERAL_YEARS
+    if found := re.fullmatch(rf"{_YEAR} ?([*†‡]+)\)?", folded):
+        return _valid(Period(int(found[1]), rest=found[2]))
+    if found := re.fullmatch(rf"{_YEAR}0(\d)b", folded):  # DHIS2's pairs of months
+        return _valid(Period(int(found[1]), 6, int(found[2])))
     if found := re.fullmatch(rf"{_YEAR}(?:[.,]0+)?", folded):
         return _valid(Period(int(found[1])))
     if found := re.fullmatch(rf"{_YEAR}[-/.](\d\d?)[-/.](\d\d?){_TIME}|{_YEAR}(\d\d)(\d\d)", folded):
@@ -141,6 +150,9 @@ def _in_words(text: str) -> Period | None:
     if numbered := _numbered_part(tokens, set(years)):
         period = period._replace(per_year=numbered[0], part=numbered[1])
         used |= numbered[2]
+        if period.per_year == 52:  # its first and last day may follow, in two years
+            period = period._replace(year=max(named, default=0) if period.part == 1 else period.year, fiscal=False)
+            used |= {at for at, token in enumerate(tokens) if named and token.isdecimal()}
     elif months and len(named) < 2:
         first, last = _MONTHS[tokens[months[0]]], _MONTHS[tokens[months[-1]]]
         length = (last - first) % 12 + 1
@@ -189,13 +201,48 @@ def periods_in(texts: Collection[str], name: str = "", order: str | None = None)
         order = order or _date_order(dates)
         periods |= {text: _ordered(fields, order) for text, fields in dates.items()}
     short = {text: _fiscal(fold(text)) for text in texts if _SHORT_FISCAL.fullmatch(fold(text))}
-    if all(short.values()) and per_year != 12:  # 2010-11, 2011-12, 2012-13
+    if short and all(short.values()) and per_year != 12:  # 2010-11, 2011-12, 2012-13
         periods |= short
     elif per_year in (4, 52):  # 202201 in a column of weeks
         for text in texts:
             if found := re.fullmatch(rf"{_YEAR}[-/. ]?(\d\d?)", fold(text)):
                 periods[text] = _valid(Period(int(found[1]), per_year, int(found[2])))
+    elif per_year != 12:
+        periods |= _fractions(texts) or _unmarked_quarters(texts)
+    periods |= _numbered_months(texts)
     return periods | _dates_by_spacing({text: period for text, period in periods.items() if period and period.day})
+
+
+def _numbered_months(texts: Collection[str]) -> dict[str, Period]:
+    """`01-Jan`, `02-Feb`: the number is the month's own, and no year or day."""
+    found = {}
+    for text in texts:
+        tokens = sorted(words.plain(text).split()) if len(text) < 20 else []
+        if len(tokens) == 2 and tokens[0].isdecimal() and tokens[1] in _MONTHS:
+            if int(tokens[0]) != _MONTHS[tokens[1]]:
+                return {}
+            found[text] = Period(0, 12, int(tokens[0]))
+    return found if len(found) > 2 else {}
+
+
+def _fractions(texts: Collection[str]) -> dict[str, Period]:
+    """2021, 2021.25, 2021.5, 2021.75: how statistics programs write quarters and months."""
+    found = {text: re.fullmatch(rf"{_YEAR}(?:[.,](\d+))?", fold(text)) for text in texts}
+    times = {text: (int(each[1]), float(f"0.{each[2] or 0}")) for text, each in found.items() if each}
+    for count in (4, 12):
+        parts = {text: fraction * count for text, (_, fraction) in times.items()}
+        whole = {text: round(part) for text, part in parts.items() if abs(part - round(part)) < 0.05}
+        if len(whole) == len(parts) and set(whole.values()) == set(range(count)):
+            return {text: Period(times[text][0], count, part + 1) for text, part in whole.items()}
+    return {}
+
+
+def _unmarked_quarters(texts: Collection[str]) -> dict[str, Period]:
+    """2021-1 to 2021-4, followed by 2022-1."""
+    found = {text: each for text in texts if (each := re.fullmatch(rf"{_YEAR}[-/._ ](\d\d?)", fold(text)))}
+    if {each[2] for each in found.values()} != set("1234") or len(found) < 6:
+        return {}
+    return {text: Period(int(each[1]), 4, int(each[2])) for text, each in found.items()}
 
 
 def _by_name(folded: str, name: str, per_year: int) -> Period | None:

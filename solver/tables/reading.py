@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from solver.errors import InputError, located
 from solver.files.disk import PathLike
 from solver.progress import Steps, finish
-from solver.tables.choosing import chosen_layout, guessed_measure, measures_named
+from solver.tables.choosing import chosen_layout, guessed_measure, measures_named, value_as_row
 from solver.tables.extracting import series_from
 from solver.tables.layout import Layout, Measure
 from solver.tables.opening import Sheets, open_steps
@@ -44,6 +44,7 @@ def series_steps(sheets: Sheets, selection: Selection, findings: Findings) -> St
         rows = findings.rows = yield from rows_of(layout, selection, remarks)
         if not len(rows.indices):
             raise InputError(tr("the table has a header but no rows. Check that it is complete."))
+        selection = value_as_row(layout, rows, selection)
         if selection.value is None:
             findings.measures = [guessed_measure(layout, selection, remarks)]
         else:

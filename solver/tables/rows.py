@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from solver.errors import InputError
 from solver.progress import Progress, Steps
 from solver.tables import words
-from solver.tables.grid import BATCH, Grid, fold, tidy
+from solver.tables.grid import BATCH, FOOTNOTE_MARKS, Grid, fold, tidy
 from solver.tables.headers import Kind, is_row_of_periods, kind_of
-from solver.tables.layout import Column, Layout, Role
+from solver.tables.layout import Column, Layout, Role, names_time
 from solver.tables.periods import SEVERAL_YEARS, Period, periods_in, spans
 from solver.tables.series import Remarks, Selection
 from solver.text import tr
@@ -103,7 +103,9 @@ def _body(layout: Layout, remarks: Remarks) -> Steps[tuple[Integers, list[int]]]
         cell = grid.cell(index, watched)
         if grid.packed(index) in repeats:
             repeated.append(grid.lines[index])
-        elif grid.is_alone(index) and not (cell and kind_of(cell) is (Kind.PERIOD if layout.periods else Kind.NUMBER)):
+        elif grid.is_alone(index) and not (
+            (layout.periods and kind_of(cell) is Kind.PERIOD) or _is_lone_value(layout, index)
+        ):
             headings.append(index)
         elif words.starts_a_note(grid.first_cell(index)) and not (dated and kind_of(cell) is Kind.PERIOD):
             skipped.append(grid.lines[index])
@@ -117,6 +119,8 @@ def _body(layout: Layout, remarks: Remarks) -> Steps[tuple[Integers, list[int]]]
         else:
             if grid.width(index) > width:
                 _check_width(grid, index, width)
+            elif grid.width(index) < width and grid.separator.startswith(" "):
+                _check_gap(layout, index)
             kept.append(index)
     skipped += [grid.lines[index] for index in headings]
     if skipped:
@@ -139,13 +143,24 @@ def _is_footnote(layout: Layout, index: int) -> bool:
     if any(kind_of(grid.cell(index, column.index)) is Kind.PERIOD for column in layout.periods):
         return False
     if grid.is_alone(index):
-        return bool(layout.periods or layout.labels) or kind_of(first) is not Kind.NUMBER
+        return not _is_lone_value(layout, index)
+    if not cells[0] and all(kind_of(cell) in (Kind.TEXT, Kind.EMPTY) for cell in cells) and not layout.periods:
+        return not any(cell[:1].isdecimal() for cell in cells)  # the signatures under a report
     if not words.is_sentence(first) or words.is_total(first):
         return False
     kinds = {kind_of(grid.cell(index, column.index)) for measure in layout.measures for column, _ in measure.columns}
     if len(cells) != len(layout.columns):
         return True
     return Kind.NUMBER not in kinds and (bool(layout.periods) or Kind.TEXT in kinds)
+
+
+def _is_period(layout: Layout, cell: str) -> bool:
+    return bool(layout.periods) and kind_of(cell) is Kind.PERIOD
+
+
+def _is_lone_value(layout: Layout, index: int) -> bool:
+    cells = (layout.grid.cell(index, column.index) for measure in layout.measures for column, _ in measure.columns)
+    return any(0 < len(cell) < 12 and kind_of(cell) is Kind.NUMBER for cell in cells)
 
 
 def _starts_a_table(grid: Grid, index: int, cell: str, dated: bool) -> bool:
@@ -172,6 +187,15 @@ def _check_width(grid: Grid, index: int, width: int) -> None:
             text=next(cell for cell in cells[width:] if cell),
             mark=grid.separator,
         )
+        raise InputError(message, place=tr("line {line}", line=grid.lines[index]), line=grid.lines[index])
+
+
+def _check_gap(layout: Layout, index: int) -> None:
+    """Between spaces, an empty cell leaves no trace, and the cells after it move left."""
+    grid = layout.grid
+    numbers = [column for column in layout.columns if column.role is Role.NUMBER]
+    if len(numbers) > 1 and numbers[-1].index >= grid.width(index) > numbers[0].index:
+        message = tr("a cell is missing, and spaces do not show which. Put - in its place, or save the table as CSV.")
         raise InputError(message, place=tr("line {line}", line=grid.lines[index]), line=grid.lines[index])
 
 
@@ -212,7 +236,7 @@ def _unified(column: Coded) -> Steps[Coded]:
     for at, text in enumerate(column.texts):
         if at % (5 * BATCH) == 0:
             yield Progress(tr("Comparing the names"), at / len(column.texts))
-        renumbered.append(numbers.setdefault(fold(text), len(numbers)))
+        renumbered.append(numbers.setdefault(fold(text.rstrip(FOOTNOTE_MARKS) or text), len(numbers)))
         if len(numbers) > len(texts):
             texts.append(tidy(text))
     return Coded(texts, np.array(renumbered, np.int64)[column.codes])
@@ -231,6 +255,7 @@ def _date_rows(rows: Rows, cells: dict[Column, Coded], selection: Selection, rem
         if years.any() and lacks.any():
             last = np.maximum.accumulate(np.where(years > 0, np.arange(len(years)), 0))
             carried.append(np.where(lacks[each.codes], years[last], 0))
+    among_names = len(cells) == 1 and not any(names_time(column) for column in cells)
     rows.period_codes, firsts = combined([each.codes for each in cells.values()] + carried, len(rows.indices))
     for count, row in enumerate(firsts):
         if count % BATCH == 0:
@@ -241,10 +266,10 @@ def _date_rows(rows: Rows, cells: dict[Column, Coded], selection: Selection, rem
             text, found = each.at(row), periods[each.at(row)]
             if found and found.rest and words.is_share(found.rest):
                 found = SEVERAL_YEARS
-            elif not found and (words.is_total(text) or words.is_share(text)):
+            elif not found and (words.is_total(text) or _is_statistic(text)):
                 dated = any(other and other.year for other in periods.values())
-                found = SEVERAL_YEARS if words.is_share(text) or (dated and at == 0) else Period()
-            elif not found and kind_of(text) is Kind.EMPTY:
+                found = SEVERAL_YEARS if _is_statistic(text) or (dated and at == 0) else Period()
+            elif not found and (kind_of(text) is Kind.EMPTY or (among_names and not any(map(str.isdecimal, text)))):
                 found = Period()
             if found is None:
                 period, fault = None, text
@@ -252,6 +277,10 @@ def _date_rows(rows: Rows, cells: dict[Column, Coded], selection: Selection, rem
             period = period and period.joined(found)
         rows.periods.append(period)
         rows.period_texts.append(fault or " ".join(dict.fromkeys(each.at(row) for each in cells.values())).strip())
+
+
+def _is_statistic(text: str) -> bool:
+    return words.is_summary(text) or words.BOUND.make_up(text) or text.endswith(":")
 
 
 def _add_sections(rows: Rows, grid: Grid, headings: list[int]) -> None:

@@ -27,6 +27,7 @@ class Stated:
     covered: Flags  # cells whose gaps a total makes good
     disputed: Flags  # years in which a total is not the sum of its parts
     partless: list[int] = field(default_factory=list)  # totals of rows that are not there
+    partial: bool = False  # a plain "Total" stands among the rows, and leaves some out
     impossible: int | None = None  # a "total" that cannot be one
 
 
@@ -37,26 +38,50 @@ def agree(one: Array, other: Array) -> Flags:
 def unnamed_totals(matrix: Array) -> Flags:
     """Rows that equal all the others together, or a run of their neighbours, too exactly for chance."""
     found = np.zeros(len(matrix), bool)
-    amounts = np.nan_to_num(matrix)
+    amounts = _reduced(matrix)
     while 2 < len(left := np.flatnonzero(~found & amounts.any(axis=1))) <= _MOST_SEARCHED:
         new = _subtotals(amounts[left]) or _grand_total(amounts[left])
         if not new:
             break
         found[left[new]] = True
-    if found.sum() > 1:  # a region of one district repeats that district
+    if found.any():  # a region of one district repeats that district
         left = np.flatnonzero(~found)
         twins = (np.diff(left) == 1) & agree(amounts[left[1:]], amounts[left[:-1]]).all(axis=1)
-        found[left[:-1][twins & (_surprise(amounts[left[1:]]) > np.log(50 * len(matrix)))]] = True
+        found[left[:-1][twins & (_surprise(amounts[left[1:]]) > np.log(10 * len(matrix)))]] = True
     return found
 
 
 def half_share(matrix: Array) -> int | None:
-    """A row that is within a tenth of all the others together in every year, among many."""
+    """A row that in every year is close to all the others together, or else dwarfs them."""
     amounts = np.nan_to_num(matrix)
     top = int(amounts.sum(axis=1).argmax())
     has = amounts[top] > 0
-    near = np.allclose(amounts[top, has], (amounts.sum(axis=0) - amounts[top])[has], rtol=0.1)
-    return top if near and amounts.any(axis=1).sum() > 3 else None
+    own, others, count = amounts[top, has], (amounts.sum(axis=0) - amounts[top])[has], amounts.any(axis=1).sum()
+    near = np.allclose(own, others, rtol=0.1 if count > 3 else _ROUNDING)
+    return top if count > 2 and (near or (own > 10 * others).all()) else None
+
+
+def repeated_breakdown(matrix: Array, *, exact: bool) -> int:
+    """Rows by sex followed by rows by age: where a second run with the first one's sum begins, or else 0."""
+    amounts = _reduced(matrix[:_MOST_SEARCHED])
+    running = np.cumsum(amounts, axis=0)
+    for cut in range(2, min(len(amounts) - 1, 40)):
+        first = running[cut - 1]
+        again = running[cut + 1 : cut + 40] - first
+        if _surprise(first) > np.log(50 * len(amounts)) and agree(again, first).all(axis=1).any():
+            return cut
+        if not exact and (first >= 100).sum() > 2 and np.isclose(again, first, rtol=_ROUNDING).all(axis=1).any():
+            return cut
+    return 0
+
+
+def _reduced(matrix: Array) -> Array:
+    """Round figures match by chance more easily, and a year in the same proportions as another proves nothing new."""
+    amounts = np.nan_to_num(matrix)
+    if (amounts % 1).any() or amounts.max(initial=0) > 2**53:
+        return amounts
+    reduced = amounts / np.maximum(1, np.gcd.reduce(amounts.astype(np.int64), axis=0))
+    return np.unique(reduced, axis=1) if len(reduced) <= _MOST_SEARCHED else reduced
 
 
 def _surprise(amounts: Array) -> Array:
@@ -128,7 +153,10 @@ def _settle(
         with_main = members[~np.isnan(held).all(axis=1) | (members == main)]
         amounts = np.nan_to_num(np.where((with_main == main)[:, None], matrix[with_main], stated.amounts[with_main]))
         partial = np.nansum(matrix[main]) < parts[~np.isnan(matrix[main])].sum() - 1e-6
-        if repeated[main] or (partial and _subtotals(amounts, with_main == main)):
+        times = parts.sum() / max(1, np.nansum(matrix[main]))  # 2: the rows are by sex, and again by age
+        amid = main not in (with_main[0], with_main[-1]) and abs(times - round(times)) > 1e-9
+        if repeated[main] or (partial and amid and _subtotals(amounts, with_main == main)):
+            stated.partial |= not repeated[main]
             main = None
     if main is None:
         for row in totals:

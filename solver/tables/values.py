@@ -73,9 +73,8 @@ def _report_undated(layout: Layout, rows: Rows, undated: Integers, measure: Meas
                 text=rows.period_texts[code][:80],
             )
             raise InputError(message, place=tr("line {line}", line=line), line=line)
-        is_total = (period and not period.per_year) or any(
-            words.is_total(each.at(row)) for each in rows.labels.values()
-        )
+        texts = [rows.period_texts[code], *(each.at(row) for each in rows.labels.values())]
+        is_total = (period and not period.per_year) or any(map(words.is_total, texts))
         (totals if is_total else lost).append(line)
     if totals:
         remarks.notes.append(

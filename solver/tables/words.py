@@ -24,10 +24,10 @@ class Words:
         return bool(self._pattern.fullmatch(plain(text)))
 
 
-YEAR = Words("years?|yr|fy|tahun|thn|anos?|anio|annees?|jahr")
+YEAR = Words("years?|yr|fy|tahun|thn|anos?|anio|annees?|jahr|anno|jaar|mwaka|год|年份?")
 DATE = Words("dates?|tanggal|tgl|data|dt|fecha|time|timestamp|waktu|period|periode|periodo|period(id|name|code)|pe")
 PARTS_OF_A_YEAR = {
-    12: Words("months?|mon|bulan|bln|mes|meses|mois"),
+    12: Words("months?|mon?|mth|monat|bulan|bln|mes|meses|mois"),
     4: Words("quarters?|qtr|q|triwulan|tw|kuartal|trimestre|trim"),
     2: Words("semester|semestre|half"),
     52: Words("weeks?|wk|epiweek|minggu|pekan|semana|semaine"),
@@ -35,6 +35,7 @@ PARTS_OF_A_YEAR = {
 CODE = Words(
     r"ids?|uid|codes?|kode|kd|cod|codigo|iso\d?|fips|ibge|zip|postcode|index|rank|nik|nomor|urut|day|hari|dia|jour"
     r"|lat|latitude|latitud|lintang|lon|lng|long|longitude|longitud|bujur|\w+unit(id|code)|objectid|unnamed"
+    r"|weight|height|bmi|berat|tinggi badan|peso|phone|telepon|sortable"
 )
 SERIAL = Words("no|n|nr|num|s n|sl no|s no|sr no|")
 AGE = Words("age|ages|age (in )?years|age group|umur|usia|idade|edad|sex|gender|sexo|sexe|jenis kelamin")
@@ -43,6 +44,27 @@ PLACE = Words(
     r"|distrito|county|city|town|village|jurisdiction|kabupaten|kab|kabkot\w*|kota|kecamatan|kelurahan|desa|wilayah"
     r"|daerah|puskesmas|facility|uf|estado|municipio|municipality|pais|pays|departamento|departement|commune|negara"
     r"|entidad|org ?unit\w*|organi[sz]ation ?unit\w*"
+    r"|(districts|provinces|regions|states|counties|facilities|clinics?|hospitals?|geo|geography|zone|ward|lga|site)"
+    r"|sub ?(district|county)|prefecture|division|territory|spatial dim|faskes|fasyankes|rumah sakit|bairro|comuna"
+)
+KIND = Words("type|level|tingkat|jenis|tipo|nivel")
+NAME = Words(r"name|nama|nome|nombre|nom|row labels|column \d+")
+# From the largest kind of place to the smallest.
+LEVELS = tuple(
+    Words(names)
+    for names in (
+        "global|world",
+        "country|national|nation|nasional|nacional|negara|pais",
+        "region|regional|regiao|who ?region",
+        "province|provincial|provinsi|provincia|state|estado|uf",
+        "district|distrito|county|kabupaten|kota|kabupaten kota|kab kota|municipio|municipality",
+        "sub ?district|kecamatan",
+        "facility|puskesmas",
+    )
+)
+BOOKKEEPING = Words(
+    r"(last ?)?(updated?|modified)|created|printed|downloaded|extracted|retrieved|accessed|dicetak|diperbarui"
+    r"|diakses|atualiza\w+|actualiza\w+|birth|dob|lahir|nasc\w*|nacimiento|naissance"
 )
 REMARK = Words("notes?|comments?|remarks?|footnotes?|flags?|status|keterangan|ket|catatan|notas?|obs|observac\\w+")
 INDICATOR = Words(
@@ -52,12 +74,31 @@ INDICATOR = Words(
 
 CASES = Words(r"cases?|kasus|casos?|cas|notifications?|notified|notificac\w+|penderita|pasien|patients?")
 TB = Words(r"tb|tbc|tuberculos[ie]s?|tuberkulosis")
+OTHER_DISEASE = Words(
+    r"malaria|paludisme|dengue|dbd|diare|diarr\w+|pneumoni\w+|kusta|leprosy|lepra|hanseniase|measles|campak|sarampo"
+    r"|hepatit\w+|cholera|colera|typhoid|tifoid|influenza|syphilis|sifilis|tetanus|difteri|diphtheria|diabetes"
+)
+# Cases that overlap with "all cases".
+SUBSET = Words(
+    r"mdr|xdr|rr|ro|dr|resist\w+|anak|child\w*|p(a)?ediatri\w+|criancas|ninos|enfants|hiv|vih|aids|bta|smear"
+    r"|bacteriolog\w+|bakteriologis|relapsed?|kambuh|retreat\w*|males?|females?|men|women|laki laki|perempuan"
+    r"|extra ?pulmon\w+|ekstra ?paru|perkiraan|estimasi|expected|berhasil|success\w*|completed|lost|failed"
+)
+OF_WHICH = Words(r"of (which|whom|these)|di ?antaranya|d[oa]s quais|de l[oa]s cuales|dont")
+EVERY_CASE = Words(
+    r"((all|semua|seluruh|total|jumlah|number|of|de|forms|tb|tbc|tuberculos[ie]s?|tuberkulosis|cases|kasus|casos|cas"
+    r"|notified|notifications|reported)( |$))+"
+)
+VERSION = Words(r"provisional|preliminary?|sementara|revised|final")
+VALUE = Words(r"(fact |obs |numeric |num |display )?value( numeric)?|numeric|numerator")
+ARITHMETIC = Words("denominator|factor|multiplier|divisor")
+STOCK = Words(r"(currently|patients|people|still) (on|in) treatment|dalam pengobatan|em tratamento|en tratamiento")
 COUNT = Words("count|counts|number|num|no of|jumlah|jml|total|numero|nombre de|cantidad|frequencia")
 DEATHS = Words("deaths?|died|mort|mortality|kematian|meninggal|obitos?|mortes|muertes|defunciones|deces")
 POPULATION = Words("pop|population|penduduk|populasi|populacao|poblacion|habitantes|inhabitants")
 OUTCOME = Words("cured?|sembuh|tested|screened|suspects?|suspek|terduga|presumptive|targets?|sasaran")
 ESTIMATE = Words("best|estimate|value")
-BOUND = Words("lo|hi|low|high|lower|upper|min|max|ci|se|sd|change|difference|selisih|variacao")
+BOUND = Words("lo|hi|low|high|lower|upper|nl|nu|min|max|ci|se|sd|change|difference|selisih|variacao|growth")
 RATE = Words(r"rates?|taxa|tasa|taux|coef\w*|cnr|100 ?000|100k|(per|por|pour) (100|cem|cien) (mil|ribu)|per lakh")
 PERHAPS_RATE = Words(r"incidence|incidencia|insiden|insidens[i]?|prevalen\w+|mortality|angka|ir")
 OTHER_RATE = Words(
@@ -66,16 +107,26 @@ OTHER_RATE = Words(
 PERCENT = Words(r"%|pct|prct|percent\w*|per cent|persen\w*|porcent\w+|pourcent\w*|propor\w+|share|ratio|rasio|cdr|cfr")
 AVERAGE = Words("average|avg|mean|median|rata rata|rerata|media|promedio|moyenne")
 CUMULATIVE = Words(r"cumul\w*|kumulatif|akumulasi|acumulad\w+|ytd")
-SCALED = Words("thousands|millions|in 000s?|000s|x ?1 ?000|ribuan|dalam ribu|milhares|miles|milliers")
-UNKNOWN = Words(r"unknown|not stated|tidak diketahui|ignorado|ign|em branco|ign branco|desconocido|inconnu")
-PROVISIONAL = Words(r"(angka )?sementara|prov\w*|prelim\w*|est|estimated?|[a-z]|\d|revised|final")
+SCALED = Words(
+    r"thousands|millions|x ?1 ?000|ribuan|milhares|miles|milliers|ths"
+    r"|(?<!\d )(?<!per )(?<!hundred )(?<!seratus )(000s?|thousand|ribu|juta|lakhs?)"
+)
+SEX = Words("sex|gender|sexo|sexe")
+SUMMARY = Words(
+    r"((total|jumlah|number of) )?(population|penduduk|populacao|deaths|kematian|obitos|targets?|sasaran)"
+    r"|min|max|minimum|maximum|terendah|tertinggi|std|st(andar)?d dev(iation)?|change|growth|difference|selisih"
+)
+UNKNOWN = Words(
+    r"unknown|not stated|tidak diketahui|ignorado|ign|(ign )?(em )?branco( ign\w*)?|blank|desconocido|inconnu"
+)
+PROVISIONAL = Words(r"(angka )?sementara|prov\w*|prelim\w*|est|estimated?|[a-z]|\d|revised|final|")
 
 TOTAL = Words(
     r"(grand |overall )?totals?|total (geral|general|keseluruhan)|totale?s|totaux|jumlah( total| semua| keseluruhan)?"
     r"|jml|sum|all|overall|all (ages|age groups|sexes|genders|persons|forms|types|cases|causes|races|areas|regions"
-    r"|districts|provinces|states|countries)|both( sexes)?|btsx|semua( umur)?|seluruhnya|tod[oa]s|ambos( (os )?sexos)?"
-    r"|todas (as idades|las edades)|ensemble|tous( ages)?|les deux sexes|l \+ p|m \+ f|laki laki (\+|dan) perempuan"
-    r"|world|global|national|nasional|nacional"
+    r"|districts|provinces|states|countries)|both( sexes)?|persons|btsx|semua( umur)?|seluruhnya|tod[oa]s"
+    r"|ambos( (os )?sexos)?|todas (as idades|las edades)|ensemble|tous( ages)?|les deux sexes|l \+ p|m \+ f"
+    r"|laki laki (\+|dan) perempuan|world|global|national|nasional|nacional"
 )
 SUBTOTAL = Words(r"(sub ?)?(totals?|jumlah|jml)( .*)?|.* (sub ?)?totals?")
 
@@ -96,6 +147,11 @@ def is_sentence(text: str) -> bool:
 
 def is_total(text: str) -> bool:
     return TOTAL.make_up(text) or SUBTOTAL.make_up(text)
+
+
+def is_summary(text: str) -> bool:
+    """Whether a row under a list of places or years is about them, and not one of them."""
+    return is_share(text) or SUMMARY.make_up(text)
 
 
 def is_share(text: str) -> bool:

@@ -1,0 +1,70 @@
+"""Signs that choosing a place by its name kept too few rows, or too many."""
+
+import difflib
+
+import numpy as np
+
+from solver.tables import words
+from solver.tables.grid import fold
+from solver.tables.layout import Column, Role
+from solver.tables.rows import Coded, Rows, combined
+from solver.tables.series import Remarks
+from solver.tables.totals import Flags
+from solver.text import listed, tr
+
+_MOST_COMPARED = 2_000
+
+
+def warn_of_names(rows: Rows, kept: Flags, chosen: list[Column], remarks: Remarks) -> None:
+    for column in chosen:
+        if column in rows.labels and column.role is Role.LABEL:
+            _other_spellings(rows, rows.labels[column], kept, remarks)
+            if words.PLACE.within(column.name) and not words.CODE.within(column.name):
+                _namesakes(rows, column, kept, chosen, remarks)
+                _nameless_rows(rows, column, kept, remarks)
+
+
+def _other_spellings(rows: Rows, cells: Coded, kept: Flags, remarks: Remarks) -> None:
+    own = np.isin(cells.codes, cells.codes[kept])
+    alongside = cells.codes[np.isin(rows.period_codes, rows.period_codes[own])]
+    apart = np.setdiff1d(cells.codes, alongside)[:_MOST_COMPARED]
+    others = {fold(cells.texts[code]): cells.texts[code] for code in apart if code}
+    name = fold(cells.at(int(kept.argmax())))
+    near = [text for text in others if text in name or name in text]
+    if near := near or difflib.get_close_matches(name, others, cutoff=0.65):
+        remarks.warnings.append(
+            tr(
+                "Other periods have rows for {names}. If that is another spelling, choose it as well.",
+                names=listed((others[text] for text in near), 3),
+            )
+        )
+
+
+def _namesakes(rows: Rows, column: Column, kept: Flags, chosen: list[Column], remarks: Remarks) -> None:
+    """Most names lie in one province or have one code, but the chosen one has two at the same time."""
+    names, count = rows.labels[column].codes, int(kept.sum())
+    for other, cells in rows.labels.items():
+        if other in chosen or not (words.PLACE.within(other.name) or words.CODE.within(other.name)):
+            continue
+        keys = [names[kept], rows.period_codes[kept]]
+        if len(combined([*keys, cells.codes[kept]], count)[1]) == len(combined(keys, count)[1]):
+            continue
+        partners = np.bincount(names[combined([names, cells.codes], len(names))[1]])
+        if (partners == 1).sum() >= (partners > 1).sum():
+            message = tr(
+                'Several places may share this name: their rows differ in "{name}" ({texts}), and were added up.',
+                name=other.name,
+                texts=listed((cells.texts[code] for code in np.unique(cells.codes[kept])), 3),
+            )
+            remarks.warnings.append(message)
+            return
+
+
+def _nameless_rows(rows: Rows, column: Column, kept: Flags, remarks: Remarks) -> None:
+    """What a merged cell leaves behind, where there are too few to be sure of it."""
+    under = np.flatnonzero(kept[:-1] & ~kept[1:] & (rows.labels[column].codes[1:] == 0)) + 1
+    inner = [cells for other, cells in rows.labels.items() if other.index > column.index]
+    if any(cells.at(row) and not words.is_total(cells.at(row)) for row in under[:20] for cells in inner):
+        remarks.warnings.append(
+            tr('Rows just under the chosen ones have no "{name}", and were left out.', name=column.name)
+        )

@@ -1,0 +1,131 @@
+import datetime
+import io
+import zipfile
+
+import pytest
+import xlsxwriter
+
+from solver import limits
+from solver.errors import InputError
+from solver.tables.questions import AmbiguityError
+
+TABLE = [("year", "cases"), (2019, 1234), (2020, 987)]
+TRUTH = {2019: 1234, 2020: 987}
+
+
+def workbook(sheets, finish=lambda book: None):
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True, "default_date_format": "mmm-yy"}) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for at, row in enumerate(rows):
+                sheet.write_row(at + 2, 1, row)
+        finish(book)
+    return stream.getvalue()
+
+
+def test_the_one_sheet_with_a_table_is_found(counts):
+    sheets = {"Read me": [("Made up",), ("Contact", "the office")], "Empty": [], "Data": TABLE, "Old": TABLE}
+    assert counts(workbook(sheets, lambda book: book.get_worksheet_by_name("Old").hide())) == TRUTH
+
+
+def test_several_sheets_are_asked_about(counts):
+    content = workbook({"Cases": TABLE, "Deaths": [("year", "deaths"), (2019, 3), (2020, 4)]})
+    with pytest.raises(AmbiguityError, match='--sheet: "Cases", "Deaths"'):
+        counts(content)
+    assert counts(content, sheet="cases") == TRUTH
+    with pytest.raises(InputError, match='Did you mean "Deaths"'):
+        counts(content, sheet="Death")
+
+
+def test_a_sheet_for_each_year(counts):
+    def sheet(a, b):
+        return [("Cases by district",), ("District", "Cases"), ("A", a), ("B", b), ("Total", a + b), ("Source: x",)]
+
+    content = workbook({"2019": sheet(1000, 234), "Tahun 2020": sheet(900, 87)})
+    assert counts(content) == TRUTH
+    assert counts(content, {"District": "B"}) == {2019: 234, 2020: 87}
+
+
+def test_date_cells_down_and_across(counts):
+    rows = [("month", "cases"), *((datetime.date(y, m, 1), 2 + m % 2) for y in (2019, 2020) for m in range(1, 13))]
+    assert counts(workbook({"S": rows})) == counts(workbook({"S": zip(*rows, strict=True)})) == {2019: 30, 2020: 30}
+
+
+def test_merged_cells(counts):
+    def merge(book):
+        sheet = book.worksheets()[0]
+        for cells, text in {"B1:G1": "Report, 2021", "B3:B4": "Province", "C3:C4": "District", "B5:B6": "West"}.items():
+            sheet.merge_range(cells, text)
+        for cells, year in {"D3:E3": "2019", "F3:G3": "2020"}.items():
+            sheet.merge_range(cells, year)
+
+    rows = [(), (None, None, "Cases", "Rate", "Cases", "Rate")]
+    rows += [(None, "A", 1000, 1.5, 900, 1.25), (None, "B", 234, 2.5, 87, 1.0), ("East", "C", 5, 0.1, 6, 0.2)]
+    assert counts(workbook({"S": rows}, merge), {"Province": "West"}) == TRUTH
+
+
+def test_a_number_cell_is_never_reinterpreted(counts):
+    assert counts(workbook({"S": [TABLE[0], (2019, 1.234), (2020, 987)]}))[2019] == 1.234
+    assert counts(workbook({"S": [TABLE[0], (2019, "1.234"), (2020, 987)]})) == TRUTH
+
+
+def test_errors_name_the_row_of_the_sheet(read):
+    with pytest.raises(InputError, match='line 5: "lost" is not'):
+        read(workbook({"S": [*TABLE[:2], (2020, "lost"), (2021, 5)]}))
+
+
+def test_ods(counts):
+    def cell(value):
+        kind = (
+            'office:value-type="string"'
+            if isinstance(value, str)
+            else f'office:value-type="float" office:value="{value}"'
+        )
+        return f"<table:table-cell {kind}><text:p>{value}</text:p></table:table-cell>"
+
+    rows = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in TABLE)
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr(
+            "content.xml", f'<office:spreadsheet><table:table table:name="S">{rows}</table:table></office:spreadsheet>'
+        )
+    assert counts(stream.getvalue()) == TRUTH
+
+
+def test_a_web_page_named_xls(saved, counts):
+    page = (
+        "<html><style>td{}</style><table><tr><td>Menu</table><table><tr><th rowspan=2>Place<th colspan=2>Cases"
+        "<tr><th>2019<th>2020<tr><td>A &amp; B<td>1&nbsp;234<sup>1</sup><td><b>987</b></table>"
+    )
+    assert counts(saved(page, "report.xls"), {"Place": "A & B"}) == TRUTH
+
+
+def test_an_xml_spreadsheet_named_xls(saved, counts):
+    rows = "".join(
+        f'<Row><Cell ss:Index="2"><Data ss:Type="String">{year}</Data></Cell><Cell><Data>{value}</Data></Cell></Row>'
+        for year, value in TABLE
+    )
+    text = f'<?xml version="1.0"?><Workbook><Worksheet ss:Name="S"><Table>{rows}</Table></Worksheet></Workbook>'
+    assert counts(saved(text, "report.xls"), sheet="S") == TRUTH
+
+
+def test_damaged_workbooks(read):
+    content = workbook({"S": TABLE})
+    for broken in (content[: len(content) // 2], b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600)):
+        with pytest.raises(InputError, match="damaged or cut off"):
+            read(broken)
+
+
+def test_the_size_limit_counts_the_unpacked_workbook(read, monkeypatch):
+    content = workbook({"S": [TABLE[0], *[(2019, 1)] * 3000]})
+    monkeypatch.setattr(limits, "DATA_BYTES", 2 * len(content))
+    with pytest.raises(InputError, match="unpacked, the workbook is over the limit"):
+        read(content)
+
+
+def test_a_stray_cell_far_away_does_not_exhaust_the_memory(read):
+    with pytest.raises(InputError, match="column XFD and row 1,000,000"):
+        read(workbook({"S": TABLE}, lambda book: book.worksheets()[0].write("XFD1000000", "x")))
