@@ -1,6 +1,7 @@
 """Long computations are generators: they yield `Progress`, return their result, and `close()` cancels."""
 
 from collections.abc import Generator
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -27,3 +28,15 @@ def finish(steps: Steps[Result]) -> Result:
     except StopIteration as stop:
         result: Result = stop.value
         return result
+
+
+def quietly(steps: Steps[Result], progress: Progress) -> Steps[Result]:
+    """`steps` as one stage of a longer computation, which reports `progress` in place of theirs."""
+    with closing(steps):
+        try:
+            while True:
+                next(steps)
+                yield progress
+        except StopIteration as stop:
+            result: Result = stop.value
+            return result

@@ -8,11 +8,10 @@ import numpy as np
 
 from solver.control.problem import Problem
 from solver.control.solution import Solution
-from solver.errors import InputError
 from solver.progress import Steps
+from solver.schedules.wording import below_least_cost
 from solver.simulation.results import Plan
 from solver.simulation.simulate import simulate
-from solver.text import rounded, tr
 
 Solve = Callable[[Problem, list[Plan]], Steps[Solution]]
 
@@ -32,24 +31,12 @@ def within_budget(problem: Problem, solve: Solve, warm: list[Plan]) -> Steps[Sol
         if found.outcomes.cost < least:
             cheapest, least = found.plan, found.outcomes.cost
         if least > budget * (1 + _SLACK):
-            raise _too_small(problem, least)
+            raise below_least_cost(problem.scenario, problem.strategy, least)
     if least >= budget * (1 - _SLACK):
         solution = yield from _spend_nothing_more(problem, solve, cheapest)
     else:
         solution = yield from solve(problem, [*warm, *_starts(problem, least)])
     return _trimmed(problem, solution, cheapest, least)
-
-
-def _too_small(problem: Problem, least: float) -> InputError:
-    message = tr(
-        "the budget of {budget} is below the least that this strategy can cost, {least}. "
-        "Raise the budget, or lower the controls' min.",
-        budget=f"{problem.budget:.10g}",
-        least=rounded(least, 7).replace(",", ""),
-    )
-    listed = problem.scenario.strategies
-    key = ("strategies", listed.index(problem.strategy), "budget") if problem.strategy in listed else ()
-    return InputError(message, key=key)
 
 
 def _starts(problem: Problem, least: float) -> list[Plan]:

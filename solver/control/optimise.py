@@ -13,6 +13,8 @@ from solver.control.textbook import textbook
 from solver.errors import located
 from solver.progress import Steps
 from solver.scenarios.scenario import Scenario, Strategy
+from solver.schedules.solve import by_year, goes_by_year
+from solver.schedules.wording import not_converged
 from solver.simulation.results import Plan
 from solver.simulation.simulate import simulate
 from solver.text import tr
@@ -27,6 +29,8 @@ def optimise_steps(scenario: Scenario, strategy: Strategy, warm: Solution | None
 
 
 def _optimise(problem: Problem, warm: list[Plan]) -> Steps[Solution]:
+    if goes_by_year(problem.scenario, problem.strategy):
+        return (yield from by_year(problem, warm))
     if problem.scenario.solver.method == "textbook" and np.any(problem.upper > problem.lower):
         return (yield from textbook(problem))
     if problem.budget is not None:
@@ -46,13 +50,7 @@ def _solve(problem: Problem, starts: list[Plan]) -> Steps[Solution]:
         found = min(filter(None, (rescued, found)), key=problem.rank, default=None)
     if found is None:
         found = replace(_simulated(problem, starts[-1]), converged=False, residual=np.inf, error=np.inf)
-    if found.converged:
-        return found
-    advice = tr(
-        "The optimiser did not reach the optimum: this plan is possible, but a better one may exist. "
-        "Try a shorter horizon, or give each control a weight above 0."
-    )
-    return replace(found, message=advice)
+    return found if found.converged else replace(found, message=not_converged())
 
 
 def _simulated(problem: Problem, plan: Plan) -> Solution:

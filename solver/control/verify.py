@@ -1,33 +1,40 @@
 """An independent check of a result."""
 
+from dataclasses import replace
+
 from solver.control.optimise import optimise_steps
+from solver.control.problem import Problem
 from solver.control.solution import Solution, Verification
 from solver.progress import Steps
 from solver.scenarios.scenario import Scenario
+from solver.schedules.shooting import check_steps
+from solver.schedules.solve import goes_by_year
 from solver.text import rounded, tr
 
 AGREEMENT = 1e-3
 
 
 def verify_steps(scenario: Scenario, solution: Solution) -> Steps[Verification]:
-    """Solve the strategy afresh by the direct method; or by the sweep, if the direct method gave the result."""
-    by_sweep = solution.method == "direct"
-    other = scenario.replace(solver={"method": "sweep" if by_sweep else "direct"})
-    check = yield from optimise_steps(other, solution.strategy)
-    size = abs(solution.objective) or 1.0
-    if check.objective - solution.objective > AGREEMENT * size:
-        # It stopped in a worse valley, which says nothing about this plan: let it try to improve on this one.
-        check = yield from optimise_steps(other, solution.strategy, warm=solution)
-    difference = (solution.objective - check.objective) / size
-    independent = check.method != solution.method or check.method == "simulation"
-    agrees = independent and check.converged and abs(difference) <= AGREEMENT
+    """Solve the strategy afresh, by the direct method or, if that gave the result, by another."""
+    if solution.method == "simulation":
+        return Verification(solution, 0.0, True, tr("There is nothing to optimise here, and so nothing to verify."))
+    if not goes_by_year(scenario, solution.strategy):
+        check, difference = yield from _afresh(scenario, solution)
+    elif scenario.yearly_plans:
+        check, difference = yield from check_steps(Problem.of(scenario, solution.strategy), solution)
+        check = replace(check, worth=solution.worth)
+    else:
+        message = tr("Not verified: a yearly budget or a target has a second method only with one level a year.")
+        return Verification(solution, 0.0, False, message)
+    agrees = check.method != solution.method and check.converged and abs(difference) <= AGREEMENT
     values = {
-        "method": tr("the sweep") if check.method == "sweep" else tr("the direct method"),
+        "method": {"sweep": tr("the sweep"), "direct": tr("the direct method")}.get(check.method, tr("shooting")),
         "objective": rounded(check.objective, 7),
         "percent": rounded(100 * abs(difference), 2),
     }
-    if check.method == "simulation" and agrees:
-        message = tr("There is nothing to optimise here, and so nothing to verify.")
+    if solution.on_target is False and (agrees or difference > AGREEMENT):
+        closer = tr("Not the closest plan: {method} comes {percent}% closer to the target.", **values)
+        message = tr("Verified: {method} comes no closer to the target.", **values) if agrees else closer
     elif agrees:
         message = tr("Verified: {method} reaches an objective of {objective}, within {percent}%.", **values)
     elif difference > AGREEMENT:
@@ -35,3 +42,13 @@ def verify_steps(scenario: Scenario, solution: Solution) -> Steps[Verification]:
     else:
         message = tr("Not verified: the other method did not converge on this problem, and found no better plan.")
     return Verification(check, difference, agrees, message)
+
+
+def _afresh(scenario: Scenario, solution: Solution) -> Steps[tuple[Solution, float]]:
+    other = scenario.replace(solver={"method": "sweep" if solution.method == "direct" else "direct"})
+    check = yield from optimise_steps(other, solution.strategy)
+    size = abs(solution.objective) or 1.0
+    if check.objective - solution.objective > AGREEMENT * size:
+        # It stopped in a worse valley, which says nothing about this plan: let it try to improve on this one.
+        check = yield from optimise_steps(other, solution.strategy, warm=solution)
+    return check, (solution.objective - check.objective) / size

@@ -65,10 +65,12 @@ def tabulate(scenario: Scenario, solutions: Sequence[Solution]) -> Comparison:
     gains = [baseline.effect - solution.outcomes.effect for solution in solutions]
     gains = [gain if abs(gain) > _NOISE * abs(baseline.effect) else 0.0 for gain in gains]
     ranked = standings([solution.outcomes.cost for solution in solutions], gains)
+    # Among plans with budgets, whose objective is their burden, that of doing nothing is its burden too.
+    budgeted = len(solutions) > 1 and all(solution.strategy.budgeted for solution in solutions[1:])
     rows = (
         Row(
             strategy=solution.strategy,
-            objective=solution.objective,
+            objective=baseline.burden if budgeted and solution is solutions[0] else solution.objective,
             **{name: total for name, total in vars(solution.outcomes).items() if name != "effect"},
             averted=averted,
             # A price for doing harm would read as a bargain.

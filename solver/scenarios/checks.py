@@ -38,7 +38,7 @@ def check_scenario(scenario: "Scenario") -> None:
 
 def _check_values(scenario: "Scenario") -> None:
     model = scenario.model
-    values = {name: scenario.parameters.get(name, entry.value) for name, entry in model.parameters.items()}
+    values = scenario.default_values() | scenario.parameters
     check_signs(model, values)
     for name, changes in scenario.yearly.items():
         if scenario.start_year is None:

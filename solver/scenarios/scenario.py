@@ -45,7 +45,8 @@ class Scenario(Table):
     `elapsed` is the value of the formulas' `t` at the start, for a scenario that continues an earlier one.
     `fit` or `calibration` is what the scenario came from, with its data. No computation of the plan reads them.
     `willingness` is the most that one unit of `effect` averted is worth. The budgets serve every strategy that
-    has none of its own. With `yearly_plans`, each control keeps one level through each year.
+    has none of its own. `exchange_rate` is the `currency` that one unit of the model's buys.
+    With `yearly_plans`, each control keeps one level through each year.
     """
 
     title: str = ""
@@ -57,6 +58,7 @@ class Scenario(Table):
     equilibrium: bool = False
     population: Annotated[Number, Field(gt=0)] | None = None
     currency: str = ""
+    exchange_rate: Annotated[Number, Field(gt=0)] = 1.0
     price_year: Whole | None = None
     discount: NonNegative = 0.0
     effect: Effect = "active_years"
@@ -110,9 +112,14 @@ class Scenario(Table):
         overridden = any(value is not None for value in merged.values())
         return self.replace(controls={**self.controls, name: merged} if overridden else others)
 
+    def default_values(self) -> dict[str, float]:
+        """The model's own parameter values, with its money in the scenario's currency."""
+        parameters = self.model.parameters.items()
+        return {name: entry.value * self.exchange_rate if entry.money else entry.value for name, entry in parameters}
+
     def parameter_values(self, after: float = 0.0) -> dict[str, float]:
         """At the start, or this many years after it."""
-        values = {name: self.parameters.get(name, entry.value) for name, entry in self.model.parameters.items()}
+        values = self.default_values() | self.parameters
         for name, changes in self.yearly.items():
             if past := [year for year in changes if year <= (self.start_year or 0) + after]:
                 values[name] = changes[max(past)]
@@ -133,7 +140,7 @@ class Scenario(Table):
         if name in self.plausible or entry.plausible is None:
             return self.plausible.get(name)
         (low, high), value = entry.plausible, self.parameter_values()[name]
-        if low > 0:
+        if low > 0 or (entry.money and entry.value):
             low, high = low * (value / entry.value), high * (value / entry.value)
         else:
             low, high = low + (value - entry.value), high + (value - entry.value)

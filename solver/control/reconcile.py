@@ -1,0 +1,74 @@
+"""Holding the strategies' plans against each other."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.control.optimise import optimise_steps
+from solver.control.solution import Solution
+from solver.progress import Steps
+from solver.scenarios.scenario import Scenario, Strategy
+from solver.simulation.ledger import ledger
+
+_SAME_OBJECTIVE = 1e-4
+
+
+def reconcile(scenario: Scenario, solutions: dict[Strategy, Solution]) -> Steps[None]:
+    """No strategy may do worse than another's plan that it could follow, and the same plan has the same numbers.
+
+    The first finds optima that a strategy's own starts missed. The second keeps rounding out of the ICERs.
+    """
+    order = sorted((strategy for strategy in solutions if strategy.schedule is None), key=_simplest_first)
+    for position, strategy in enumerate(order):
+        for other in (solutions[other] for other in order[:position]):
+            own = solutions[strategy]
+            gain = own.objective - strategy.objective(own.worth, other.outcomes.burden, other.outcomes.cost)
+            if gain < -_SAME_OBJECTIVE * abs(own.objective) or not _could_follow(scenario, own, other):
+                continue
+            if gain > _SAME_OBJECTIVE * abs(own.objective):
+                again = yield from optimise_steps(scenario, strategy, warm=other)
+                if again.objective < own.objective and (again.converged or not own.converged):
+                    solutions[strategy] = again
+            elif _same_plan(own, other):
+                shared = {name: getattr(other, name) for name in ("plan", "trajectory", "outcomes", "adjoints")}
+                solutions[strategy] = replace(own, **shared)
+                break
+
+
+def _simplest_first(strategy: Strategy) -> tuple[int, float, float, str]:
+    return len(strategy.controls), strategy.budget or np.inf, strategy.yearly_budget or np.inf, strategy.name
+
+
+def _could_follow(scenario: Scenario, own: Solution, other: Solution) -> bool:
+    strategy = own.strategy
+    for name, levels in zip(scenario.model.controls, other.plan.levels.T, strict=True):
+        control = scenario.control(name)
+        low, high = (control.min, control.max) if name in strategy.controls else (0, 0)
+        if levels.min() < low or levels.max() > high:
+            return False
+    if strategy.target and not (strategy.target == other.strategy.target and other.on_target):
+        return False
+    if strategy.budget is not None and other.outcomes.cost > strategy.budget:
+        return False
+    if strategy.yearly_budget in (None, other.strategy.yearly_budget):
+        return True
+    return bool(np.all(ledger(scenario, other.plan).cost <= strategy.yearly_budget * np.diff(scenario.year_ends())))
+
+
+def _same_plan(own: Solution, other: Solution) -> bool:
+    """The same controls in use, at the same cost and effect as far as the optimiser can tell."""
+    used = [np.abs(solution.plan.levels).max(axis=0, initial=0) > 1e-6 for solution in (own, other)]
+    if not np.array_equal(*used):
+        return False
+    if not used[0].any():
+        return True
+    pairs = (own.outcomes.cost, other.outcomes.cost), (own.outcomes.effect, other.outcomes.effect)
+    return _same_aim(own, other) and all(abs(a - b) <= 2e-3 * abs(b) for a, b in pairs)
+
+
+def _same_aim(own: Solution, other: Solution) -> bool:
+    """Two budgets that both bind give two plans, however close."""
+    first, second = own.strategy, other.strategy
+    if (first.budgeted, first.yearly_budget, first.target) != (second.budgeted, second.yearly_budget, second.target):
+        return False
+    return second.budget is None or second.budget == first.budget or other.outcomes.cost < 0.998 * second.budget
