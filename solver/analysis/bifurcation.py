@@ -12,7 +12,7 @@ from solver.analysis.evaluator import Mask, batches
 from solver.analysis.faces import Landscape
 from solver.analysis.next_generation import Obstacle, generations
 from solver.analysis.ranges import Span, checked_span, span_of, transmission_parameters
-from solver.analysis.reproduction import explanation, present_generations, r0_at
+from solver.analysis.reproduction import described, explanation, present_generations, r0_at
 from solver.analysis.system import Levels, System
 from solver.arrays import Array
 from solver.errors import InputError
@@ -50,6 +50,7 @@ class Bifurcation:
     """`parameter` is None where the values are R0, reached by scaling the parameters `scaled` together.
 
     `bistable` is the span of values over which a disease-free and an endemic state are both stable.
+    With `in_shares`, the population has no steady size, and the states are steady shares of the starting one.
     """
 
     scenario: Scenario
@@ -60,6 +61,7 @@ class Bifurcation:
     branches: tuple[Branch, ...]
     turns: tuple[Turn, ...]
     bistable: Span | None
+    in_shares: bool
     notes: tuple[str, ...]
 
 
@@ -72,8 +74,11 @@ def bifurcation_steps(
     """Over a parameter or a control (by default, its range), or with None over R0 (by default, around 1)."""
     system = System(scenario, levels)
     found = present_generations(system)
-    if found.obstacle[0] == Obstacle.NO_INFECTED or (parameter is None and found.obstacle[0] != Obstacle.NONE):
-        raise InputError(explanation(Obstacle(found.obstacle[0])))
+    obstacle = Obstacle(found.obstacle[0])
+    if obstacle == Obstacle.NO_INFECTED:
+        raise InputError(explanation(obstacle))
+    if parameter is None and obstacle != Obstacle.NONE:
+        raise InputError(tr("{reason} Choose one parameter to vary instead.", reason=explanation(obstacle)))
     direction = np.zeros(len(system.inputs))
     if parameter is None:
         present, scaled = float(found.r0[0]), transmission_parameters(system, found)
@@ -89,17 +94,15 @@ def bifurcation_steps(
     yield from path.trace_disease_free()
     yield from path.trace_endemic(present)
     branches, turns = tuple(path.branches), tuple(sorted(path.turns, key=lambda turn: turn.value))
-    notes = []
-    if path.grows or found.growth[0]:
+    notes, in_shares = list(described(system, found).notes), path.grows or bool(found.growth[0])
+    if in_shares:
         notes.append(tr("The population grows or shrinks, so these are steady shares, for its starting size."))
-    if system.equations.depends_on_time:
-        notes.append(tr("Rates that change over time are held at their starting values."))
     if not path.complete:
         notes.append(tr("Some branches may be missing: they form a continuum, or there are too many to follow."))
     if not span[0] <= present <= span[1]:
         notes.append(tr("The present value, {value}, is outside this range.", value=rounded(present)))
     bistable = _bistable(branches, span)
-    return Bifurcation(scenario, parameter, scaled, span, present, branches, turns, bistable, tuple(notes))
+    return Bifurcation(scenario, parameter, scaled, span, present, branches, turns, bistable, in_shares, tuple(notes))
 
 
 class _Path:
@@ -129,10 +132,8 @@ class _Path:
             extra = np.concatenate([np.linspace(positions[i], positions[i + 1], 10)[1:-1] for i in changes])
             more = yield from self._disease_free(extra)
             order = np.argsort(np.concatenate([positions, extra]))
-            positions, people, values, status = (
-                np.concatenate(pair)[order]
-                for pair in zip((positions, people, values, status), (extra, *more), strict=True)
-            )
+            positions, people = np.concatenate([positions, extra])[order], np.concatenate([people, more[0]])[order]
+            values, status = np.concatenate([values, more[1]])[order], np.concatenate([status, more[2]])[order]
         for run in np.split(np.arange(len(positions)), np.flatnonzero(np.diff(status < 0)) + 1):
             if status[run[0]] >= 0:
                 self._add("disease-free", positions[run], people[run], values[run])
@@ -167,7 +168,7 @@ class _Path:
                 tracer, known = Tracer(face, self.inputs_at), traced.setdefault(face.occupied.tobytes(), [])
                 for root in () if continuum else roots:
                     if not any(tracer.passes(branch, root, position) for branch in known):
-                        known.append(tracer.branch(root, position))
+                        known.append((yield from tracer.branch_steps(root, position)))
                         yield from self._add_endemic(tracer, known[-1])
             if done == len(seeds):
                 # Another branch may start at a threshold, and end again before the next seed.
@@ -211,7 +212,7 @@ class _Path:
             self._turn("fold", kind, values[fold], states[fold])
         piece = Branch(kind, bool(stable[decided[0]]) if len(decided) else False, values[:0], states[:0])
         start = 0
-        for before, after in pairwise(decided):
+        for before, after in pairwise(decided.tolist()):
             if stable[before] == stable[after]:
                 continue
             share = leading[before] / (leading[before] - leading[after])

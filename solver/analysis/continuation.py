@@ -7,6 +7,8 @@ import numpy as np
 from solver.analysis.evaluator import solve_each
 from solver.analysis.faces import Face
 from solver.arrays import Array
+from solver.progress import Progress, Steps
+from solver.text import tr
 
 # A point is the logarithms of the occupied compartments, then the position in the range (0 to 1) times this.
 STRETCH = 10.0
@@ -23,12 +25,12 @@ class Tracer:
     def __init__(self, face: Face, inputs_at: InputsAt) -> None:
         self.face, self._inputs_at = face, inputs_at
 
-    def branch(self, logs: Array, position: float) -> Array:
+    def branch_steps(self, logs: Array, position: float) -> Steps[Array]:
         """Points along the branch through this equilibrium, to the ends of the range or of the face."""
         start = np.append(logs, position * STRETCH)
         tangent = np.linalg.svd(np.nan_to_num(self._linearised(start)[1]))[2][-1]
-        forward, closed = self._follow(start, tangent)
-        backward = [] if closed else self._follow(start, -tangent)[0]
+        forward, closed = yield from self._follow(start, tangent)
+        backward = [] if closed else (yield from self._follow(start, -tangent))[0]
         return np.array([*reversed(backward), start, *forward])
 
     def passes(self, branch: Array, logs: Array, position: float) -> bool:
@@ -40,6 +42,7 @@ class Tracer:
         gaps = np.linalg.norm(starts + along[:, None] * chords - point, axis=1)
         return bool(np.any(gaps <= 0.05 * np.sqrt(lengths) + 1e-6))
 
+    @np.errstate(all="ignore")
     def _linearised(self, point: Array) -> tuple[Array, Array]:
         position = point[-1] / STRETCH
         # Smaller near an end of the range, where a rate of 0 often sends the branch to 0 or to infinity.
@@ -48,6 +51,7 @@ class Tracer:
         residuals, jacobians = self.face.imbalance(np.array([point[:-1], point[:-1]]), inputs)
         return residuals[0], np.column_stack([jacobians[0], (residuals[1] - residuals[0]) / (nudge * STRETCH)])
 
+    @np.errstate(all="ignore")
     def _corrected(self, guess: Array, normal: Array) -> tuple[Array, Array] | None:
         """The point of the branch on the plane through `guess`, and the tangent there."""
         point, right = guess, np.zeros((len(guess), 2))
@@ -63,12 +67,12 @@ class Tracer:
                 return point, tangent / np.linalg.norm(tangent)
         return None
 
-    @np.errstate(all="ignore")
-    def _follow(self, start: Array, tangent: Array) -> tuple[list[Array], bool]:
+    def _follow(self, start: Array, tangent: Array) -> Steps[tuple[list[Array], bool]]:
         points: list[Array] = []
         point, length, first_tangent = start, 0.02, tangent
         infected = self.face.landscape.infected[self.face.occupied]
         while len(points) < _MOST_POINTS and length > 1e-7:
+            yield Progress(tr("Following the endemic equilibria"))
             length = min(length, 0.7, _WIDEST_STEP / max(abs(tangent[-1]), 1e-9))
             guess, normal = point + length * tangent, tangent
             at_edge = not 0 <= guess[-1] <= STRETCH

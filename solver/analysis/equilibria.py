@@ -41,15 +41,28 @@ class Equilibrium:
 
 @dataclass(frozen=True)
 class Equilibria:
-    """The disease-free one first, then by rising infection. `notes` explain what is absent or special."""
+    """The disease-free one first, then by rising infection. `notes` explain what is absent or special.
+
+    `collapses` says that the population dies out once TB has spread.
+    """
 
     points: tuple[Equilibrium, ...]
     notes: tuple[str, ...]
+    collapses: bool = False
+
+    @property
+    def persists(self) -> bool:
+        """Whether TB has a level to settle at."""
+        return any(point.stable and point.kind == "endemic" for point in self.points)
 
 
 def find_equilibria(scenario: Scenario, levels: Levels | None = None) -> Equilibria:
+    return finish(find_equilibria_steps(scenario, levels))
+
+
+def find_equilibria_steps(scenario: Scenario, levels: Levels | None = None) -> Steps[Equilibria]:
     system = System(scenario, levels)
-    return finish(equilibria_steps(system, present_generations(system)))
+    return (yield from equilibria_steps(system, present_generations(system)))
 
 
 def most_faces(system: System) -> int:
@@ -62,8 +75,12 @@ def equilibria_steps(system: System, found: Generations) -> Steps[Equilibria]:
         return Equilibria((), (explanation(obstacle),))
     landscape = Landscape(system, system.inputs)
     points, notes, population = [], [], landscape.population
-    if found.has_state[0]:
-        people = found.state[0, system.living.members]
+    people = found.state[0, system.living.members]
+    if not found.has_state[0]:
+        notes.append(explanation(obstacle))
+    elif np.any(np.abs(landscape.laws @ (people - landscape.initial)) > 1e-6 * landscape.population):
+        notes.append(tr("No disease-free state can be reached from these starting numbers: a total never changes."))
+    else:
         population = float(people.sum()) or population
         free = free_directions(system, landscape)
         points.append(_equilibrium(system, landscape, "disease-free", people, free))
@@ -73,11 +90,9 @@ def equilibria_steps(system: System, found: Generations) -> Steps[Equilibria]:
                 "with all who are or were infected made susceptible."
             )
             notes.append(message)
-    else:
-        notes.append(explanation(obstacle))
 
     faces, complete = landscape.faces(most_faces(system))
-    endemic, continuum = [], False
+    endemic, continuum, collapses = [], False, False
     for index, face in enumerate(faces):
         yield Progress(tr("Looking for equilibria"), index / len(faces))
         roots, flat = face.roots(population)
@@ -86,7 +101,8 @@ def equilibria_steps(system: System, found: Generations) -> Steps[Equilibria]:
     others = [_equilibrium(system, landscape, "endemic", people) for people in endemic]
     if not continuum and not any(point.stable for point in others):
         # A second method, which also reaches states with a compartment emptied that has a way in.
-        for people in _reached(landscape):
+        reached, collapses = _reached(landscape, population)
+        for people in reached:
             if not any(np.allclose(people, other, rtol=1e-4, atol=1e-7 * people.sum()) for other in endemic):
                 endemic.append(people)
                 others.append(_equilibrium(system, landscape, "endemic", people))
@@ -100,7 +116,7 @@ def equilibria_steps(system: System, found: Generations) -> Steps[Equilibria]:
             count=len(faces),
         )
         notes.append(message)
-    return Equilibria(tuple(points), (*notes, *_remarks(system, landscape, points)))
+    return Equilibria(tuple(points), (*notes, *_remarks(system, landscape, points)), collapses)
 
 
 def free_directions(system: System, landscape: Landscape) -> int:
@@ -146,12 +162,15 @@ def _equilibrium(system: System, landscape: Landscape, kind: Kind, people: Array
     )
 
 
-def _reached(landscape: Landscape) -> list[Array]:
-    settled = settle(landscape.part, landscape.initial[None], landscape.inputs[None], most_steps=60)
-    people = settled.people[0]
+def _reached(landscape: Landscape, population: float) -> tuple[Array, bool]:
+    """The endemic states reached from the starting numbers and, if no total is conserved, from an outbreak in the
+    disease-free population; and whether the population dies out from both."""
+    outbreak = landscape.initial + 0.1 * landscape.population * landscape.infected
+    starts = np.array([landscape.initial, outbreak * population / outbreak.sum()][: 1 if len(landscape.laws) else 2])
+    settled = settle(landscape.part, starts, np.tile(landscape.inputs, (len(starts), 1)), most_steps=60)
     # On the threshold TB fades so slowly that a little is left.
-    endemic = settled.fate[0] == Fate.SETTLES and people @ landscape.infected > 1e-6 * people.sum()
-    return [people] if endemic else []
+    endemic = settled.people @ landscape.infected > 1e-6 * settled.people.sum(axis=1)
+    return settled.people[endemic & (settled.fate == Fate.SETTLES)], bool((settled.fate == Fate.DIES_OUT).all())
 
 
 def _remarks(system: System, landscape: Landscape, points: list[Equilibrium]) -> list[str]:

@@ -49,8 +49,8 @@ class Evaluator:
         if str(size) not in buffers:
             given, found = np.zeros((size, self._function.numel_in(0))), np.zeros((size, self._ends[-1] + 1))
             buffer, run = self._functions[size].buffer()
-            buffer.set_arg(0, memoryview(given.reshape(-1)))
-            buffer.set_res(0, memoryview(found.reshape(-1)))
+            buffer.set_arg(0, given.reshape(-1).data)
+            buffer.set_res(0, found.reshape(-1).data)
             buffers[str(size)] = buffer, run, given, found
         return buffers[str(size)]
 
@@ -64,7 +64,7 @@ def batches(points: int, compartments: int, most: int = 2_000) -> list[slice]:
 def solve_each(matrices: Array, right: Array) -> Array:
     """`right` is points × rows × columns. A singular matrix gives NaN, and leaves the others their answers."""
     try:
-        return np.linalg.solve(matrices, right)
+        return np.asarray(np.linalg.solve(matrices, right))
     except np.linalg.LinAlgError:
         solutions = np.full(right.shape, np.nan)
         regular = np.abs(np.linalg.slogdet(matrices).sign) == 1

@@ -92,11 +92,14 @@ class Face:
         people = self.people(logs)
         balance = self.landscape.part.balance(people, inputs, np.full(len(logs), self.landscape.shares))
         present, rows = people[:, self.occupied], self._replaced
+        flows = (balance.inflow, balance.inflow_slopes), (balance.outflow, balance.outflow_slopes)
+        # A flow that is a small difference of large terms (logistic births near the capacity) has a very steep
+        # logarithm. Adding the terms' size to both sides flattens it, and moves no root.
+        terms = [np.einsum("pij,pj->pi", np.nan_to_num(np.abs(slopes), posinf=0), people) for _, slopes in flows]
+        padding = sum(np.maximum(size - 4 * flow, 0) for size, (flow, _) in zip(terms, flows, strict=True))
         sides = []
-        for flow, slopes, (weights, total) in zip(
-            (balance.inflow, balance.outflow), (balance.inflow_slopes, balance.outflow_slopes), self._sides, strict=True
-        ):
-            flow, slopes = flow[:, self.occupied] + 1e-300, slopes[:, *self._block]
+        for (flow, slopes), (weights, total) in zip(flows, self._sides, strict=True):
+            flow, slopes = (flow + padding)[:, self.occupied] + 1e-300, slopes[:, self._block[0], self._block[1]]
             if len(rows):
                 flow[:, rows], slopes[:, rows] = present @ weights.T + total, weights
             sides.append((np.log(flow), slopes * present[:, None, :] / flow[:, :, None]))
@@ -105,15 +108,19 @@ class Face:
     def newton(self, logs: Array, inputs: Array) -> Array:
         """The roots reached from these starts; those that reach none are left out."""
         roots, damping = [logs[:0]], _DAMPING * np.eye(logs.shape[1])
+        reach, last = np.full(len(logs), _LONGEST_STEP), np.zeros_like(logs)
         for _ in range(_MOST_STEPS):
             residual, jacobian = self.imbalance(logs, np.tile(inputs, (len(logs), 1)))
             step = -solve_each(jacobian - damping, residual[:, :, None])[:, :, 0]
             length = np.abs(step).max(axis=1)
             with np.errstate(all="ignore"):
-                logs = logs + step * np.minimum(1, _LONGEST_STEP / length)[:, None]
+                # Shorter after each turn back, or the steps could leap over a root and back for ever.
+                reach = np.minimum(reach * np.where((step * last).sum(axis=1) < 0, 0.5, 1.2), _LONGEST_STEP)
+                logs = logs + step * np.minimum(1, reach / length)[:, None]
             arrived = (length < 1e-4) & (np.abs(residual).max(axis=1) < 1e-10)
             roots.append(logs[arrived])
-            logs = logs[~arrived & np.isfinite(length) & (np.abs(logs).max(axis=1) < 200)]
+            going = ~arrived & np.isfinite(length) & (np.abs(logs).max(axis=1) < 200)
+            logs, reach, last = logs[going], reach[going], step[going]
             if not len(logs):
                 break
         found = np.vstack(roots)

@@ -81,7 +81,7 @@ def generations(system: System, inputs: Array, initial: Array) -> Generations:
     settled = _disease_free(system, inputs, initial)
     state, obstacle = system.healthy.widened(settled.people), settled.fate.copy()
 
-    def rule_out(points: Mask, reason: Obstacle) -> None:
+    def rule_out(points: Mask | np.bool_, reason: Obstacle) -> None:
         obstacle[points & (obstacle == Obstacle.NONE)] = reason
 
     if not infected:

@@ -49,7 +49,7 @@ def transmission_parameters(system: System, found: Generations) -> tuple[str, ..
         inputs[:, :count] *= factors
         other = generations(system, inputs, np.tile(system.initial, (len(inputs), 1)))
         same = np.isclose(other.durations, found.durations, rtol=1e-9, atol=0).all(axis=(1, 2))
-        return other, same & np.isclose(other.state, found.state, rtol=1e-9, atol=0).all(axis=1)
+        return other, np.asarray(same & np.isclose(other.state, found.state, rtol=1e-9, atol=0).all(axis=1))
 
     # The share of each entry of F that is in proportion to each parameter.
     parts = {}

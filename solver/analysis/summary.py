@@ -27,11 +27,15 @@ class Analysis:
         clears = any(point.stable and point.kind == "disease-free" for point in points)
         endemic = [point for point in points if point.kind == "endemic"]
         stable = sum(point.stable for point in endemic)
+        if self.equilibria.collapses and not clears:
+            return tr("TB spreads until the population dies out: births cannot make up for the deaths.")
         if clears and stable:
             return tr(
                 "TB dies out from a few cases, but persists where it is already common: a disease-free and an "
                 "endemic state are both stable. R0 below 1 is not enough to end it."
             )
+        if clears and points[0].growth:
+            return tr("Only the disease-free state is stable: TB's share of the population falls towards 0.")
         if clears:
             return tr("Only the disease-free state is stable: a few cases die out, and TB has no level to settle at.")
         if stable > 1:

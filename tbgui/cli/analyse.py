@@ -4,7 +4,7 @@ import argparse
 import json
 from typing import Any
 
-from solver.analysis.effort import efforts_steps
+from solver.analysis.effort import efforts_steps, persistence_warning
 from solver.analysis.equilibria import Equilibrium
 from solver.analysis.summary import analyse_steps
 from solver.errors import InputError, located
@@ -32,6 +32,7 @@ def execute(arguments: argparse.Namespace) -> int:
     analysis = with_progress(analyse_steps(scenario, levels))
     efforts = with_progress(efforts_steps(scenario)) if analysis.r0.value is not None else ()
     points = analysis.equilibria.points
+    cautions = [persistence_warning()] if any(effort.persists for effort in efforts) else []
     document = {
         "r0": analysis.r0.value,
         "meaning": analysis.r0.meaning,
@@ -39,12 +40,12 @@ def execute(arguments: argparse.Namespace) -> int:
         "equilibria": [_entry(point) for point in points if not point.growth],
         "steady_shares": [{**_entry(point), "growth": point.growth} for point in points if point.growth],
         "least_effort": [{"controls": effort.controls, "levels": effort.levels} for effort in efforts],
-        "notes": analysis.notes,
+        "notes": [*analysis.notes, *cautions],
     }
     print(json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False))
     if analysis.r0.value is None:
         warn(analysis.r0.meaning)
-    for note in analysis.r0.notes:
+    for note in (*analysis.r0.notes, *cautions):
         warn(note)
     return DONE
 

@@ -1,0 +1,143 @@
+"""Paths from several starting points, seen in two compartments."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.analysis.equilibria import Equilibria, equilibria_steps
+from solver.analysis.faces import Landscape
+from solver.analysis.reproduction import present_generations
+from solver.analysis.system import Levels, System
+from solver.arrays import Array
+from solver.errors import InputError, SimulationError
+from solver.models.formula import TIME
+from solver.models.model import Parameter
+from solver.progress import Progress, Steps
+from solver.scenarios.scenario import Scenario
+from solver.simulation.results import Plan
+from solver.simulation.simulate import integrate
+from solver.text import tr
+
+_LONGEST_PATH = 20_000.0  # years
+_LONGEST_CHORD = 0.01  # of a path's extent
+_MOST_TIMES = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Orbit:
+    """`states` is times × compartments."""
+
+    times: Array
+    states: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Portrait:
+    """The first of `paths` starts at the scenario's own numbers."""
+
+    scenario: Scenario
+    names: tuple[str, str]
+    years: float
+    paths: tuple[Orbit, ...]
+    equilibria: Equilibria
+
+
+def portrait_steps(
+    scenario: Scenario,
+    names: tuple[str, str],
+    count: int = 6,
+    years: float | None = None,
+    levels: Levels | None = None,
+) -> Steps[Portrait]:
+    """`count` paths, by default for long enough to come near the stable equilibria. `t` is held, as it is for them."""
+    system = System(scenario, levels)
+    if names[0] == names[1]:
+        raise InputError(tr("Both axes have the same compartment. Choose two different ones."))
+    equilibria = yield from equilibria_steps(system, present_generations(system))
+    years = years or _settling_time(equilibria) or 10 * scenario.years
+    axes = [system.compartments.index(name) for name in names]
+    plan = Plan.constant(years, system.inputs[len(system.model.parameters) : -1])
+    frozen = _with_time_held(scenario)
+    paths, failure = [], None
+    for index, start in enumerate(_starts(system, axes, equilibria, count)):
+        yield Progress(tr("Running the model"), index / count)
+        # Past the limit on a plan's horizon, which is there for the optimiser's sake.
+        update = {"years": years, "initial": dict(zip(system.compartments, start.tolist(), strict=True))}
+        try:
+            paths.append(_orbit(frozen.model_copy(update=update), plan, axes))
+        except SimulationError as error:
+            if index == 0:
+                raise
+            failure = error
+    if failure and len(paths) == 1:
+        raise failure
+    return Portrait(scenario, names, years, tuple(paths), equilibria)
+
+
+def _orbit(scenario: Scenario, plan: Plan, axes: list[int]) -> Orbit:
+    """With more times wherever the path moves fast: an outbreak of a year may come after centuries."""
+    years = scenario.years
+    times = np.unique(np.concatenate([np.geomspace(min(1e-3, years / 1e4), years, 300), np.linspace(0, years, 300)]))
+    for _ in range(4):
+        orbit = Orbit(times, np.maximum(integrate(scenario, plan, times)[0], 0))
+        plane = orbit.states[:, axes]
+        extent = np.maximum(np.ptp(plane, axis=0), 1e-3 * plane.max(axis=0) + 1e-12)
+        chords = np.hypot(*(np.diff(plane, axis=0) / extent).T) / _LONGEST_CHORD
+        parts = np.maximum(1, np.ceil(chords)).astype(int)
+        if chords.max() < 3 or parts.sum() > _MOST_TIMES:
+            break
+        places = np.concatenate([[0], np.cumsum(parts)])
+        times = np.interp(np.arange(places[-1] + 1), places, times)
+    return orbit
+
+
+def _with_time_held(scenario: Scenario) -> Scenario:
+    model = scenario.model
+    if not System(scenario).equations.depends_on_time or TIME in {*model.compartments, *model.definitions}:
+        return scenario
+    # A model's own "t" takes the place of time.
+    held = {TIME: Parameter(value=scenario.elapsed), **model.parameters}
+    return scenario.model_copy(update={"model": model.model_copy(update={"parameters": held})})
+
+
+def _settling_time(equilibria: Equilibria) -> float | None:
+    stable = [point for point in equilibria.points if point.stable]
+    decays = [-value.real for point in stable for value in point.eigenvalues if value.real < 0]
+    if not decays:
+        return None
+    growths = [value.real for point in equilibria.points for value in point.eigenvalues[:1] if value.real > 0]
+    fastest_growth = max(abs(point.growth) for point in equilibria.points)
+    longest = 0.5 / fastest_growth if fastest_growth else _LONGEST_PATH
+    return float(f"{min(longest, 6 / min(decays) + 8 / min(growths, default=np.inf)):.1g}")
+
+
+def _starts(system: System, axes: list[int], equilibria: Equilibria, count: int) -> list[Array]:
+    """The scenario's own, then round the edge of a box that holds it and the equilibria; conserved totals are kept."""
+    members = system.living.members
+    marked = [np.array([people or 0.0 for people in point.state.values()]) for point in equilibria.points]
+    corner = 1.5 * np.max([system.initial, *marked], axis=0)[axes]
+    corner[corner == 0] = 0.1 * system.initial.sum() or 1.0
+    stable = [state for state, point in zip(marked, equilibria.points, strict=True) if point.stable]
+    laws = Landscape(system, system.inputs).laws
+    starts = [system.initial]
+    for index in range(count - 1):
+        angle = 2 * np.pi * (index + 0.4) / (count - 1)
+        ray = np.array([np.cos(angle), np.sin(angle)])
+        start = (stable[index % len(stable)] if stable else system.initial).copy()
+        start[axes] = corner * (0.51 + 0.49 * ray / np.abs(ray).max())
+        if len(laws):
+            start[members] = _with_totals(start[members], laws, system.initial[members])
+        starts.append(start)
+    if count > 2 and len(stable) > 1 and equilibria.points[0].stable:
+        # The least infected state may draw in too small a region for any of those to fall in it.
+        starts[-1] = 0.4 * marked[0] + 0.6 * marked[1]
+    return starts
+
+
+def _with_totals(people: Array, laws: Array, initial: Array) -> Array:
+    """Scaled, group by group, to the conserved totals of `initial`."""
+    people = people + 1e-9 * initial
+    for _ in range(30):
+        pull = np.linalg.lstsq((laws * people) @ laws.T, laws @ (initial - people), rcond=None)[0]
+        people = people * np.maximum(1 + pull @ laws, 0.1)
+    return people

@@ -1,0 +1,1 @@
+"""The analysis tab, and the R0 line under every tab."""

@@ -1,0 +1,99 @@
+"""The equilibria, with their eigenvalues and stability."""
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter
+
+from solver.analysis.equilibria import Equilibrium
+from solver.analysis.summary import Analysis, analyse_steps
+from solver.progress import Steps
+from solver.scenarios.scenario import Scenario
+from solver.tables.writing import Cell
+from solver.text import tr
+from tbgui.document import Document
+from tbgui.theme import series_colour
+from tbgui.views.analysis.held import HeldControls
+from tbgui.views.analysis.page import Page
+from tbgui.widgets.plot import Plot, Series
+from tbgui.widgets.table import Column, Table
+
+
+def kind_label(kind: str) -> str:
+    return tr("Endemic") if kind == "endemic" else tr("Disease-free")
+
+
+def stability_label(stability: str) -> str:
+    return {"stable": tr("stable"), "unstable": tr("unstable"), "undecided": tr("undecided")}[stability]
+
+
+def equilibrium_names(points: tuple[Equilibrium, ...]) -> list[str]:
+    endemic = [point for point in points if point.kind == "endemic"]
+    numbers = {id(point): f" {number}" for number, point in enumerate(endemic, 1) if len(endemic) > 1}
+    return [kind_label(point.kind) + numbers.get(id(point), "") for point in points]
+
+
+def fill_equilibria(table: Table, points: tuple[Equilibrium, ...]) -> None:
+    compartments = list(points[0].state) if points else []
+    growing = any(point.growth for point in points)
+    columns = [Column("equilibrium", tr("Equilibrium")), Column("stability", tr("Stability"))]
+    columns += [Column("growth_per_year", tr("Growth, per year"))] * growing
+    rows: list[list[Cell]] = [
+        [name, stability_label(point.stability), *[point.growth] * growing, *point.state.values()]
+        for name, point in zip(equilibrium_names(points), points, strict=True)
+    ]
+    columns += [Column(name, name, digits=5) for name in compartments]
+    table.set_rows(columns, rows, bold=[row for row, point in enumerate(points) if point.stable])
+
+
+class EquilibriaPage(Page):
+    def __init__(self, document: Document, held: HeldControls) -> None:
+        method = tr(
+            "Endemic equilibria are sought by Newton's method from many starting points, for each combination of "
+            "strains, so unstable ones are found too. An equilibrium is stable if every eigenvalue of the exact "
+            "Jacobian has a negative real part; the zero of a conserved population is set aside. This is a search, "
+            "not a proof that there are no others."
+        )
+        super().__init__(document, held, method)
+        self.table, self.eigenvalues = Table(tr("Equilibria, people")), Table(tr("Eigenvalues, per year"))
+        title = tr("Eigenvalues: one right of 0 means unstable")
+        self.plot = Plot(title, tr("Real part, per year"), tr("Imaginary part, per year"), log_button=False)
+        below = QSplitter(childrenCollapsible=False)
+        below.addWidget(self.plot)
+        below.addWidget(self.eigenvalues)
+        below.setSizes([3000, 2000])
+        self.body.setOrientation(Qt.Orientation.Vertical)
+        self.add_panes((self.table, 1), (below, 2))
+
+    def steps(self, scenario: Scenario) -> Steps[Analysis]:
+        return analyse_steps(scenario, self.held.levels)
+
+    def show_result(self, result: Analysis) -> None:
+        points = result.equilibria.points
+        self.answer.setText(result.outlook)
+        self.message.show_text(" ".join(note for note in result.equilibria.notes if note != result.outlook))
+        self.body.setVisible(bool(points))
+        fill_equilibria(self.table, points)
+        named = list(zip(equilibrium_names(points), points, strict=True))
+        series = [
+            Series(
+                f"{name}, {stability_label(point.stability)}",
+                np.real(point.eigenvalues),
+                np.imag(point.eigenvalues),
+                series_colour(index),
+                "none",
+                "ostd"[index % 4],
+                hollow=not point.stable,
+                size=max(7, 13 - 3 * index),
+            )
+            for index, (name, point) in enumerate(named)
+        ]
+        self.plot.set_series(series)
+        height = max((abs(value.imag) for point in points for value in point.eigenvalues), default=0) or 1.0
+        self.plot.item.setYRange(-height, height, padding=0.08)
+        columns = [
+            Column("equilibrium", tr("Equilibrium")),
+            Column("real", tr("Real")),
+            Column("imaginary", tr("Imaginary")),
+        ]
+        rows = [(name, value.real, value.imag) for name, point in named for value in point.eigenvalues]
+        self.eigenvalues.set_rows(columns, rows, flagged=[index for index, row in enumerate(rows) if row[1] > 0])

@@ -1,0 +1,87 @@
+"""A family of curves as one parameter varies."""
+
+import numpy as np
+
+from solver.analysis.quantities import Total, totals_of
+from solver.analysis.ranges import checked_span, span_near
+from solver.analysis.sweeps import Family, family_steps
+from solver.errors import InputError
+from solver.progress import Steps
+from solver.scenarios.scenario import Scenario
+from solver.text import rounded, tr
+from tbgui.document import Document
+from tbgui.theme import series_colour
+from tbgui.views.analysis.choices import Choice, SpanFields, input_labels, likely_inputs, symbol_of, total_labels
+from tbgui.views.analysis.held import HeldControls
+from tbgui.views.analysis.page import Page
+from tbgui.widgets.labels import shortened
+from tbgui.widgets.number_field import NumberField
+from tbgui.widgets.plot import Plot, Series
+from tbgui.widgets.table import Column, Table
+
+
+def draw_family(plot: Plot, family: Family, total: Total) -> None:
+    symbol, start = symbol_of(family.scenario.model, family.parameter), family.scenario.start_year
+    title = tr("{quantity} as {name} varies", quantity=total.label, name=symbol)
+    plot.set_labels(title, tr("Years from the start") if start is None else tr("Year"), tr("People"))
+    plot.set_series(
+        [
+            Series(f"{symbol} = {rounded(value)}", (start or 0) + run.times, run.states @ total.weights)
+            for value, run in zip(family.values, family.trajectories, strict=True)
+        ]
+    )
+
+
+class FamilyPage(Page):
+    def __init__(self, document: Document, held: HeldControls) -> None:
+        method = tr(
+            "The model is run over the scenario's years for evenly spaced values of one parameter or control, "
+            "from the same starting numbers. The other controls are constant."
+        )
+        super().__init__(document, held, method)
+        self.parameter, self.span, self.total = Choice(tr("Vary"), 18), SpanFields(), Choice(tr("Show"), 12)
+        self.count = NumberField(5, tr("Curves"), minimum=2, maximum=10, whole=True)
+        self.count.setFixedWidth(self.count.width() // 3)
+        self.parameter.activated.connect(self.span.forget)
+        self.add_options(
+            (tr("Vary"), self.parameter), ("", self.span), (tr("Curves"), self.count), (tr("Show"), self.total)
+        )
+        self.plot, self.table = Plot(years=True), Table(tr("Each curve"))
+        self.add_panes((self.plot, 5), (self.table, 3))
+
+    def steps(self, scenario: Scenario) -> Steps[Family]:
+        labels = input_labels(scenario.model)
+        if not labels:
+            raise InputError(tr("This model has no parameter to vary."))
+        if self.parameter.offer(labels, likely_inputs(scenario.model)[0]):
+            self.span.forget()
+        self.total.offer(total_labels(scenario.model))
+        span = checked_span(self.span.span(span_near(scenario, self.parameter.key)))
+        values = np.linspace(*span, int(self.count.value() or 0))
+        return family_steps(scenario, self.parameter.key, values, self.held.levels)
+
+    def show_result(self, result: Family) -> None:
+        total = totals_of(result.scenario.model)[self.total.key]
+        symbol = shortened(symbol_of(result.scenario.model, result.parameter))
+        draw_family(self.plot, result, total)
+        curves = [run.states @ total.weights for run in result.trajectories]
+        answer = tr(
+            "{quantity} after {years:g} years: {first} people with {name} = {low}, and {last} with {name} = {high}.",
+            quantity=shortened(total.label),
+            years=result.scenario.years,
+            name=symbol,
+            first=rounded(curves[0][-1], 3),
+            last=rounded(curves[-1][-1], 3),
+            low=rounded(result.values[0]),
+            high=rounded(result.values[-1]),
+        )
+        self.answer.setText(answer)
+        self.message.show_warning(" ".join(result.notes[:2]))
+        columns = [
+            Column(result.parameter, symbol),
+            Column("r0", "R0"),
+            Column("final", tr("At the end")),
+            Column("peak", tr("Highest")),
+        ]
+        rows = [(v, r0, curve[-1], curve.max()) for v, r0, curve in zip(result.values, result.r0, curves, strict=True)]
+        self.table.set_rows(columns, rows, swatches=[series_colour(index) for index in range(len(rows))])

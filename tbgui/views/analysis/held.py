@@ -1,0 +1,37 @@
+"""The constant levels at which the analysis holds the controls."""
+
+from PySide6.QtCore import QObject, Signal
+
+from tbgui.document import Document
+
+
+class HeldControls(QObject):
+    """A what-if of this tab alone: it is no part of the scenario, and is not saved."""
+
+    changed = Signal()
+
+    def __init__(self, document: Document, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document = document
+        self._levels: dict[str, float] = {}
+        document.opened.connect(self._forget)
+
+    @property
+    def levels(self) -> dict[str, float]:
+        controls = self._document.scenario.model.controls
+        return {name: level for name, level in self._levels.items() if level and name in controls}
+
+    @property
+    def text(self) -> str:
+        return ", ".join(f"{name} = {level:g}" for name, level in self.levels.items())
+
+    def hold(self, name: str, level: float) -> None:
+        self._levels[name] = level
+        self.changed.emit()
+
+    def release(self) -> None:
+        self._forget()
+        self.changed.emit()
+
+    def _forget(self) -> None:
+        self._levels = {}

@@ -1,0 +1,157 @@
+"""What every page of the analysis is: options, the answer in a sentence, the picture, the table, the method."""
+
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QToolButton, QVBoxLayout, QWidget
+
+from solver.errors import InputError
+from solver.progress import Steps
+from solver.scenarios.scenario import Scenario
+from solver.text import tr
+from tbgui.document import Document
+from tbgui.notices import explain
+from tbgui.views.analysis.choices import Choice, SpanFields
+from tbgui.views.analysis.held import HeldControls
+from tbgui.views.base import View
+from tbgui.widgets.labels import headline, plain_label, shortened
+from tbgui.widgets.message import Message
+from tbgui.widgets.number_field import NumberField
+from tbgui.widgets.plot import Plot
+from tbgui.widgets.table import Table
+from tbgui.workers.runner import Runner
+
+
+class Page(View):
+    """A subclass gives `steps`, which reads the options, and `show_result`. `result` is None while out of date."""
+
+    # Quick enough to go on showing results during a drag.
+    follows_drags = True
+
+    def __init__(self, document: Document, held: HeldControls, method: str) -> None:
+        super().__init__(document)
+        self.held = held
+        self.result: Any = None
+        self._asked: Scenario | None = None
+        self.answer, self.message, self.options = headline(), Message(), QHBoxLayout()
+        self.body = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
+        self.method = Message()
+        self.method_button = QToolButton(autoRaise=True)
+        self.method_button.setText(tr("Method"))
+        self.method_button.setCheckable(True)
+        self.method_button.toggled.connect(lambda shown: self.method.show_text(method if shown else ""))
+        top = QHBoxLayout()
+        top.addWidget(self.answer, 1)
+        top.addWidget(self.method_button, alignment=Qt.AlignmentFlag.AlignTop)
+        self.column = QVBoxLayout(self)
+        self.column.setContentsMargins(8, 6, 8, 4)
+        self.column.addLayout(top)
+        self.column.addWidget(self.method)
+        self.column.addLayout(self.options)
+        self.column.addWidget(self.message)
+        self.column.addWidget(self.body, 1)
+        self.column.addStretch()
+        self.runner = Runner(self)
+        self.runner.finished.connect(self._finished)
+        self.runner.failed.connect(self._failed)
+        self.runner.cancelled.connect(self._cancelled)
+        self._again = QPushButton(tr("Run again"))
+        self._again.clicked.connect(self.rerun)
+        self.message.row.addWidget(self._again)
+        self._again.hide()
+        held.changed.connect(self._follow)
+        document.opened.connect(self._forget_choices)
+
+    def steps(self, scenario: Scenario) -> Steps[Any]:
+        """The computation for the options as they stand. May raise `InputError`."""
+        raise NotImplementedError
+
+    def show_result(self, result: Any) -> None:
+        raise NotImplementedError
+
+    def add_options(self, *options: tuple[str, QWidget], row: QHBoxLayout | None = None) -> None:
+        row = self.options if row is None else row
+        for text, widget in options:
+            if text:
+                row.addWidget(plain_label(text, wrap=False))
+            row.addWidget(widget)
+            if isinstance(widget, Choice):
+                widget.activated.connect(self.rerun)
+            elif isinstance(widget, SpanFields | NumberField):
+                widget.edited.connect(self.rerun)
+            for field in [widget] if isinstance(widget, NumberField) else widget.findChildren(NumberField):
+                field.rejected.connect(self.message.show_error)
+                field.restored.connect(self.message.clear)
+        row.addStretch(1)
+
+    def add_panes(self, *panes: tuple[QWidget, int]) -> None:
+        """Each with its share of the room."""
+        for pane, _ in panes:
+            self.body.addWidget(pane)
+        self.body.setSizes([1000 * share for _, share in panes])
+
+    def explain_instead(self, reason: str) -> None:
+        """Where no picture would be right."""
+        self.answer.setText(shortened(reason, 500))
+        self.body.hide()
+
+    def rerun(self) -> None:
+        self.runner.abandon()
+        self._set_stale()
+        self.refresh()
+
+    def outdated(self) -> None:
+        if not (self.follows_drags and self.document.dragging and self.isVisible()):
+            self.runner.abandon()
+            self._set_stale()
+
+    def refresh(self) -> None:
+        if self.runner.busy:
+            return
+        self._asked = self.document.scenario
+        self._again.hide()
+        try:
+            self.runner.start(self.steps(self._asked))
+        except InputError as error:
+            self._failed(explain(error))
+
+    def _set_stale(self) -> None:
+        self.result = None
+        self.answer.setEnabled(False)
+        if not self.answer.text():
+            self.answer.setText(tr("Working…"))
+        panes: list[Plot | Table] = [*self.findChildren(Plot), *self.findChildren(Table)]
+        for pane in panes:
+            pane.set_stale()
+
+    def _finished(self, result: Any) -> None:
+        self.result = result
+        self.message.clear()
+        self.answer.setEnabled(True)
+        self.body.show()
+        for plot in self.findChildren(Plot):
+            plot.set_note(self.held.text)
+        self.show_result(result)
+        self._keep_up()
+
+    def _failed(self, reason: str) -> None:
+        self._set_stale()
+        self.message.clear()
+        self.answer.setEnabled(True)
+        self.explain_instead(reason)
+        self._keep_up()
+
+    def _keep_up(self) -> None:
+        """A drag has moved on meanwhile."""
+        if self._asked is not self.document.scenario:
+            self._follow()
+
+    def _cancelled(self) -> None:
+        self._set_stale()
+        self.message.show_text(tr("Cancelled."))
+        self._again.show()
+
+    def _forget_choices(self) -> None:
+        options: list[Choice | SpanFields] = [*self.findChildren(Choice), *self.findChildren(SpanFields)]
+        for option in options:
+            option.forget()

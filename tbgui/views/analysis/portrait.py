@@ -1,0 +1,107 @@
+"""The phase portrait."""
+
+import numpy as np
+
+from solver.analysis.portrait import Portrait, portrait_steps
+from solver.errors import InputError
+from solver.progress import Steps
+from solver.scenarios.scenario import Scenario
+from solver.tables.writing import Rows
+from solver.text import rounded, tr
+from tbgui.document import Document
+from tbgui.theme import colours, series_colour
+from tbgui.views.analysis.choices import Choice, total_labels
+from tbgui.views.analysis.equilibria import equilibrium_names, stability_label
+from tbgui.views.analysis.held import HeldControls
+from tbgui.views.analysis.page import Page
+from tbgui.widgets.number_field import NumberField
+from tbgui.widgets.plot import Plot, Series
+
+
+def draw_portrait(plot: Plot, portrait: Portrait) -> None:
+    model, theme = portrait.scenario.model, colours()
+    labels, axes = total_labels(model), [list(model.compartments).index(name) for name in portrait.names]
+    title = tr("Phase portrait, over {years} years", years=rounded(portrait.years))
+    plot.set_labels(title, *(tr("{name}, people", name=labels[name]) for name in portrait.names))
+    series = []
+    for index, path in enumerate(portrait.paths):
+        name = tr("From other starting points") if index else tr("From the scenario's numbers")
+        colour, width = (series_colour(5), 1.5) if index else (series_colour(4), 2.5)
+        x, y = path.states[:, axes].T
+        series.append(Series(name, x, y, colour, width=width, in_legend=index < 2))
+    series.reverse()
+    starts = np.array([path.states[0, axes] for path in portrait.paths])
+    series.append(Series(tr("Start"), starts[:, 0], starts[:, 1], theme.muted, "none", "t1", size=8))
+    points = portrait.equilibria.points
+    for name, point in zip(equilibrium_names(points), points, strict=True):
+        x, y = (np.array([point.state[axis]], dtype=float) for axis in portrait.names)
+        label, symbol = f"{name}, {stability_label(point.stability)}", "o" if point.kind == "endemic" else "s"
+        series.append(Series(label, x, y, theme.text, "none", symbol, hollow=not point.stable, size=11))
+    plot.set_series(series)
+
+    def rows() -> Rows:
+        yield ["path", "time", *model.compartments]
+        for number, path in enumerate(portrait.paths, 1):
+            yield from ([number, time, *state] for time, state in zip(path.times, path.states, strict=True))
+        for name, point in zip(equilibrium_names(points), points, strict=True):
+            yield [name, None, *point.state.values()]
+
+    plot.rows = rows
+
+
+def _answer(portrait: Portrait) -> str:
+    """Which equilibrium each path has come near, by its infected compartments."""
+    points, entries = portrait.equilibria.points, portrait.scenario.model.compartments
+    ends = []
+    for name, point in zip(equilibrium_names(points), points, strict=True):
+        counted = np.array([entries[each].infected and people is not None for each, people in point.state.items()])
+        target, count = np.array(list(point.state.values()), dtype=float)[counted], 0
+        for path in portrait.paths:
+            size = target.sum() or 0.1 * path.states[:, counted].sum(axis=1).max()
+            count += np.abs(path.states[-1, counted] - target).sum() <= 0.05 * size
+        if count and not (point.growth and point.kind == "endemic"):
+            ends.append(tr('{count} near "{name}"', count=count, name=name))
+    count, years = len(portrait.paths), rounded(portrait.years)
+    if not ends:
+        return tr("After {years} years, none of the {count} paths is near an equilibrium.", years=years, count=count)
+    return tr("Of {count} paths, after {years} years: {ends}.", count=count, years=years, ends=", ".join(ends))
+
+
+class PortraitPage(Page):
+    def __init__(self, document: Document, held: HeldControls) -> None:
+        method = tr(
+            "Each path is the whole model run from one starting point, seen in two compartments, so paths may cross. "
+            "The other compartments start at a stable equilibrium, and a conserved population keeps its size. "
+            "Filled marks are stable equilibria. Rates that change over time are held at their starting values."
+        )
+        super().__init__(document, held, method)
+        self.across, self.up = Choice(tr("Across"), 16), Choice(tr("Up"), 16)
+        self.count = NumberField(6, tr("Paths"), minimum=1, maximum=30, whole=True)
+        self.count.setFixedWidth(self.count.width() // 3)
+        self.years = NumberField(None, tr("Years"), minimum=0.01, maximum=100_000, optional=True)
+        self.add_options(
+            (tr("Across"), self.across), (tr("Up"), self.up), (tr("Paths"), self.count), (tr("Years"), self.years)
+        )
+        self.plot = Plot()
+        self.add_panes((self.plot, 1))
+
+    def steps(self, scenario: Scenario) -> Steps[Portrait]:
+        entries = scenario.model.compartments
+        if len(entries) < 2:
+            raise InputError(tr("A phase portrait needs two compartments, and this model has one."))
+        labels = {name: label for name, label in total_labels(scenario.model).items() if name in entries}
+        up = max(reversed(entries), key=lambda name: (entries[name].active, entries[name].infected))
+        others = [name for name in entries if name != up]
+        across = max(others, key=lambda name: (entries[name].infected, entries[name].group == entries[up].group))
+        self.across.offer(labels, across)
+        self.up.offer(labels, up)
+        names, count = (self.across.key, self.up.key), int(self.count.value() or 0)
+        return portrait_steps(scenario, names, count, self.years.value(), self.held.levels)
+
+    def show_result(self, result: Portrait) -> None:
+        self.years.setPlaceholderText(f"{result.years:g}")
+        self.answer.setText(_answer(result))
+        points = result.equilibria.points
+        if not points or any(point.growth for point in points):
+            self.message.show_text(" ".join(result.equilibria.notes))
+        draw_portrait(self.plot, result)

@@ -1,0 +1,127 @@
+"""R0 under constant controls, and the least effort that brings it below 1."""
+
+import math
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout
+
+from solver.analysis.effort import Effort, efforts_steps, persistence_warning, qualified_r0_steps
+from solver.analysis.reproduction import Reproduction, r0_text
+from solver.progress import Steps
+from solver.scenarios.scenario import Scenario
+from solver.text import tr
+from tbgui.document import Document
+from tbgui.theme import colours, series_colour
+from tbgui.views.analysis.held import HeldControls
+from tbgui.views.analysis.page import Page
+from tbgui.widgets.labels import plain_label, quantity_label, shortened
+from tbgui.widgets.number_field import NumberField
+from tbgui.widgets.plot import Plot, Series
+from tbgui.widgets.table import Column, Table
+
+Threshold = tuple[Reproduction, tuple[Effort, ...]]
+
+_FIELDS_IN_A_ROW = 3
+
+
+class ThresholdPage(Page):
+    def __init__(self, document: Document, held: HeldControls) -> None:
+        method = tr(
+            "R0 is the largest eigenvalue of the next-generation matrix F V⁻¹ at the disease-free state. F holds the "
+            "slopes of the flows that count as infections, and V those of every other way in and out of the infected "
+            "compartments. Effort is the share of the way from a control's lowest level to its highest, held for "
+            "ever and with no regard to budgets. R0 below 1 stops TB from taking hold; whether it also ends TB that "
+            "is already common is shown under Equilibria and Bifurcation."
+        )
+        super().__init__(document, held, method)
+        self.fields: dict[str, NumberField] = {}
+        self._labels: dict[str, str] = {}
+        self._grid = QGridLayout()
+        self.options.addLayout(self._grid)
+        self.options.addStretch(1)
+        self.plot = Plot(tr("R0 under constant effort"), tr("Effort, % of the most"), "R0")
+        self.table = Table(tr("The least effort that brings R0 below 1"))
+        self.body.setOrientation(Qt.Orientation.Vertical)
+        self.add_panes((self.plot, 3), (self.table, 2))
+
+    def steps(self, scenario: Scenario) -> Steps[Threshold]:
+        self._offer_fields(scenario)
+        return _threshold_steps(scenario, self.held.levels)
+
+    def show_result(self, result: Threshold) -> None:
+        r0, efforts = result
+        cautions = [persistence_warning() for effort in efforts if effort.persists]
+        self.message.show_warning(" ".join(dict.fromkeys([*cautions, *r0.notes])))
+        if r0.value is None:
+            self.explain_instead(r0.meaning)
+            return
+        answer = tr("R0 is {r0}. {meaning}", r0=r0_text(r0.value), meaning=r0.meaning)
+        if not efforts:
+            self.explain_instead(answer + " " + tr("The model has no controls with which to lower it."))
+            return
+        self.answer.setText(f"{answer} {_least(efforts)}" if r0.value >= 1 else answer)
+        curves = [Series(effort.name, 100 * effort.shares, effort.r0) for effort in efforts]
+        one = Series("R0 = 1", np.array([0.0, 100.0]), np.ones(2), colours().text, "dashed", width=1)
+        self.plot.set_series([*curves, one])
+        columns = [
+            Column("controls", tr("Controls")),
+            Column("least_effort_percent", tr("Least effort, %"), digits=None),
+            Column("r0_at_full_effort", tr("R0 at full effort")),
+            Column("levels", tr("Levels")),
+        ]
+        rows = [(effort.name, _percent(effort), float(effort.r0[-1]), _levels(effort)) for effort in efforts]
+        self.table.set_rows(columns, rows, swatches=[series_colour(index) for index in range(len(rows))])
+
+    def _offer_fields(self, scenario: Scenario) -> None:
+        labels = {name: quantity_label(name, entry) for name, entry in scenario.model.controls.items()}
+        if labels != self._labels:
+            self._labels, self.fields = labels, {}
+            while (item := self._grid.takeAt(0)) is not None:
+                if widget := item.widget():
+                    widget.hide()
+                    widget.deleteLater()
+            if labels:
+                self._grid.addWidget(plain_label(tr("Hold at:"), wrap=False, bold=True), 0, 0)
+            for index, (name, label) in enumerate(labels.items()):
+                field = self.fields[name] = NumberField(0.0, label)
+                field.edited.connect(partial(self.held.hold, name))
+                field.rejected.connect(self.message.show_error)
+                row, column = divmod(index, _FIELDS_IN_A_ROW)
+                self._grid.addWidget(plain_label(shortened(label, 24), wrap=False), row, 2 * column + 1)
+                self._grid.addWidget(field, row, 2 * column + 2)
+        for name, field in self.fields.items():
+            control = scenario.control(name)
+            field.minimum, field.maximum = min(0.0, control.min), max(0.0, control.max)
+            if not field.isModified():
+                field.set_value(self.held.levels.get(name, 0.0))
+
+
+def _threshold_steps(scenario: Scenario, levels: dict[str, float]) -> Steps[Threshold]:
+    efforts = yield from efforts_steps(scenario)
+    return (yield from qualified_r0_steps(scenario, levels)), efforts
+
+
+def _up(value: float) -> float:
+    """Rounded so that the level shown is still enough."""
+    scale = 10.0 ** (3 - math.floor(math.log10(abs(value)))) if value else 1.0
+    return float(f"{math.ceil(value * scale) / scale:.4g}")
+
+
+def _percent(effort: Effort) -> float | None:
+    return None if effort.share is None else _up(100 * effort.share)
+
+
+def _levels(effort: Effort) -> str:
+    if effort.levels is None:
+        return tr("Not enough, even at full effort")
+    return ", ".join(f"{name} = {_up(level):g}" for name, level in effort.levels.items())
+
+
+def _least(efforts: tuple[Effort, ...]) -> str:
+    enough = [effort for effort in efforts if effort.share is not None]
+    if not enough:
+        return tr("No control brings it below 1, alone or with all the others at the same effort.")
+    best = min(enough, key=lambda effort: (len(effort.controls), effort.share))
+    return tr("{name} brings it below 1 at {percent:g}% effort.", name=shortened(best.name), percent=_percent(best))
