@@ -62,7 +62,12 @@ def fittable_parameters(model: Model) -> list[str]:
 
 
 def default_free(model: Model, most: int) -> tuple[str, ...]:
-    """The rates of infection, then of falling ill, then of leaving the ill; never those of births or deaths."""
+    """Those that the model says `drift`, since they differ between places too.
+
+    Otherwise the rates of infection, then of falling ill, then of leaving the ill; never of births or deaths.
+    """
+    if drifting := [name for name in fittable_parameters(model) if model.parameters[name].drift]:
+        return tuple(drifting[: max(1, most)])
     used = equations_of(model).compiled(_parameters_by_flow)
     flows = list(zip(model.flows, used, strict=True))
     demographic = {index for flow, indices in flows if None in (flow.origin, flow.destination) for index in indices}

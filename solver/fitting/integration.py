@@ -4,6 +4,8 @@ A search needs thousands of runs, so they take fixed Dormand-Prince steps, a bat
 carries an error estimate. One that fails it is repeated with shorter steps, and in the end by CVODES.
 """
 
+from itertools import pairwise
+
 import casadi as ca
 import numpy as np
 
@@ -33,16 +35,21 @@ _ERROR_WEIGHTS = (71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 5
 
 
 class Integrator:
-    """Runs a scenario's model from its `elapsed`, for `years` years."""
+    """Runs a scenario's model for `years` years, starting afresh in each year in which a parameter changes."""
 
     def __init__(self, scenario: Scenario, years: int) -> None:
-        self._equations = equations_of(scenario.model)
-        self._elapsed = scenario.elapsed
-        self._years = years
-        self._size = len(scenario.model.compartments)
-        self._looks = _looks_a_year(scenario, years)
-        few = [steps for steps in _STEPS_A_YEAR if steps >= self._looks]
-        self._steps_a_year = few or ([self._looks] if self._looks <= _LEAST_LOOKS_A_YEAR else [])
+        self._size, first = len(scenario.model.compartments), scenario.start_year or 0
+        places = {name: index for index, name in enumerate(scenario.model.parameters)}
+        changes: dict[int, dict[int, float]] = {0: {}}
+        for name, values in scenario.yearly.items():
+            for year, value in values.items():
+                if 0 < year - first < years:
+                    changes.setdefault(year - first, {})[places[name]] = value
+        looks = _looks_a_year(scenario, years)
+        self._stretches = [
+            (changes[begin], _Stretch(equations_of(scenario.model), scenario.elapsed + begin, end - begin, looks))
+            for begin, end in pairwise([*sorted(changes), years])
+        ]
 
     def run(self, parameters: Array, people: Array, *, adaptive: bool = False) -> Array:
         """Runs × (years + 1) × layers × (compartments, then running totals of `COUNTS`).
@@ -50,24 +57,40 @@ class Integrator:
         `parameters` and `people` are runs × layers × values. Layer 0 holds the values, and each further one
         their derivatives by an unknown. A run that turns negative or infinite is all NaN.
         """
-        runs, layers, _ = people.shape
-        start = np.concatenate([people, np.zeros((runs, layers, len(COUNTS)))], axis=2)
-        parameters = parameters.reshape(runs, -1)
-        paths = np.full((runs, self._years + 1, *start.shape[1:]), np.nan)
-        paths[:, 0] = start
-        negligible = _NEGLIGIBLE_SHARE * people[:, 0].sum(axis=1)
-        waiting = np.flatnonzero(np.isfinite(start).all(axis=(1, 2)) & (people[:, 0] >= 0).all(axis=1))
+        parts = [np.concatenate([people, np.zeros((*people.shape[:2], len(COUNTS)))], axis=2)[:, None]]
+        parts[0][(people[:, 0] < 0).any(axis=1)] = np.nan
+        parameters, negligible = parameters.copy(), _NEGLIGIBLE_SHARE * people[:, 0].sum(axis=1)
+        for changes, stretch in self._stretches:
+            for index, value in changes.items():
+                parameters[:, 0, index], parameters[:, 1:, index] = value, 0
+            parts.append(stretch.run(parameters.reshape(len(people), -1), parts[-1][:, -1], negligible, adaptive))
+        paths = np.concatenate(parts, axis=1)
+        possible = (paths[:, :, 0, : self._size] >= -1e3 * negligible[:, None, None]).all(axis=(1, 2))
+        paths[~(possible & np.isfinite(paths).all(axis=(1, 2, 3)))] = np.nan
+        return paths
+
+
+class _Stretch:
+    """Years through which the parameters keep their values."""
+
+    def __init__(self, equations: Equations, elapsed: float, years: int, looks: int) -> None:
+        self._equations, self._elapsed, self._years, self._looks = equations, elapsed, years, looks
+        few = [steps for steps in _STEPS_A_YEAR if steps >= looks]
+        self._steps_a_year = few or ([looks] if looks <= _LEAST_LOOKS_A_YEAR else [])
+
+    def run(self, parameters: Array, start: Array, negligible: Array, adaptive: bool) -> Array:
+        paths = np.full((len(start), self._years, *start.shape[1:]), np.nan)
+        waiting = np.flatnonzero(np.isfinite(start).all(axis=(1, 2)))
         for steps in () if adaptive else self._steps_a_year:
             if len(waiting):
                 ends, errors = self._fixed(steps, parameters[waiting], start[waiting], negligible[waiting])
                 accurate = errors <= _STEP_ERROR
-                paths[waiting[accurate], 1:] = ends[accurate]
+                paths[waiting[accurate]] = ends[accurate]
                 waiting = waiting[~accurate]
         for run in waiting:
-            tolerance = _REPORT_TOLERANCE if adaptive else _SEARCH_TOLERANCE
-            paths[run, 1:] = self._adaptive(tolerance, parameters[run], start[run])
-        possible = (paths[:, :, 0, : self._size] >= -1e3 * negligible[:, None, None]).all(axis=(1, 2))
-        paths[~(possible & np.isfinite(paths).all(axis=(1, 2, 3)))] = np.nan
+            paths[run] = self._adaptive(
+                _REPORT_TOLERANCE if adaptive else _SEARCH_TOLERANCE, parameters[run], start[run]
+            )
         return paths
 
     def _fixed(self, steps: int, parameters: Array, start: Array, negligible: Array) -> tuple[Array, Array]:

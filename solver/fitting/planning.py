@@ -1,17 +1,23 @@
 """From a fit to the scenario that continues it, and back."""
 
+from collections.abc import Container
 from dataclasses import dataclass
+from typing import TypeVar
 
+from solver.economics.inputs import currency
 from solver.errors import InputError, SimulationError
 from solver.files.schema import mistake
 from solver.fitting.results import Fit
 from solver.fitting.search import redraw_steps
+from solver.fitting.start import epidemic_of
 from solver.fitting.wording import is_poor, percent
 from solver.progress import Steps
 from solver.scenarios.record import FitRecord, FitStart
 from solver.scenarios.scenario import Scenario
 from solver.simulation.simulate import simulate
 from solver.text import rounded, tr
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -34,12 +40,20 @@ def continuation(fit: Fit, original: Scenario) -> Continuation:
         **dict(settings),
         converged=fit.converged,
         best=fit.values,
-        start=FitStart(elapsed=start.elapsed, parameters=start.parameter_values(), initial=start.initial_values()),
+        start=FitStart(
+            elapsed=start.elapsed,
+            equilibrium=start.equilibrium,
+            population=start.population,
+            parameters=start.parameter_values(),
+            yearly=start.yearly,
+            initial=start.initial,
+        ),
     )
     scenario = original.replace(
         start_year=fit.end_year,
         elapsed=start.elapsed + problem.span,
-        parameters={**problem.scenario_at(fit.point).parameters, **_free_parameters(fit)},
+        parameters={**problem.scenario_at(fit.point).parameters, **_among(fit.values, model.parameters)},
+        yearly=start.yearly,
         initial=dict(zip(model.compartments, fit.end.tolist(), strict=True)),
         fit=record,
     )
@@ -50,6 +64,8 @@ def continuation(fit: Fit, original: Scenario) -> Continuation:
         notes.append(tr("The fit is too poor to plan on: it misses the data by {error}.", error=percent(fit.mmre)))
     scenario, remarks = _with_rescaled_weights(scenario, original)
     notes += remarks
+    if (scenario.budget, scenario.yearly_budget) != (None, None) or any(each.budgeted for each in scenario.strategies):
+        notes.append(tr("Budgets were left as they were. Check them."))
     source = settings.series[0].source or tr("data")
     title = tr("{model}, fitted to {source}", model=model.title or tr("Model"), source=source)
     return Continuation(scenario.replace(title=title, description=" ".join(notes)), tuple(notes))
@@ -62,13 +78,16 @@ def before_fit(scenario: Scenario) -> Scenario:
         return scenario
     model, start = scenario.model, record.start
     # The model may have been edited since.
-    parameters = {name: value for name, value in start.parameters.items() if name in model.parameters}
-    return scenario.replace(
-        start_year=record.data_years()[0],
-        elapsed=start.elapsed,
-        parameters={**scenario.parameters, **parameters},
-        initial={name: value for name, value in start.initial.items() if name in model.compartments},
-        fit=None,
+    return Scenario.parse(
+        {
+            **dict(start),
+            "model": model,
+            "start_year": record.data_years()[0],
+            "exchange_rate": scenario.exchange_rate,
+            "parameters": scenario.parameters | _among(start.parameters, model.parameters),
+            "yearly": _among(start.yearly, model.parameters),
+            "initial": _among(start.initial, model.compartments),
+        }
     )
 
 
@@ -79,12 +98,18 @@ def start_of_fit(scenario: Scenario, first_year: int | None = None) -> Scenario:
     """
     if scenario.fit is None or (first_year is not None and first_year == scenario.start_year):
         return scenario
-    return before_fit(scenario).with_parameters(**edited_since_fit(scenario))
+    start = before_fit(scenario).with_parameters(**edited_since_fit(scenario))
+    return start.replace(yearly=scenario.yearly)
 
 
 def edited_since_fit(scenario: Scenario) -> dict[str, float]:
-    """The parameters whose values are no longer those of the scenario's fit."""
-    fitted = {**scenario.fit.start.parameters, **scenario.fit.best} if scenario.fit else {}
+    """The parameters whose values are no longer those that the scenario's fit ended with."""
+    if scenario.fit is None:
+        return {}
+    fitted = scenario.fit.start.parameters | scenario.fit.best
+    for name, changes in scenario.fit.start.yearly.items():
+        if past := [year for year in changes if year <= (scenario.start_year or 0)]:
+            fitted[name] = changes[max(past)]
     return {name: value for name, value in scenario.parameter_values().items() if fitted.get(name, value) != value}
 
 
@@ -103,14 +128,16 @@ def saved_record(scenario: Scenario) -> FitRecord:
     return scenario.fit
 
 
-def _free_parameters(fit: Fit) -> dict[str, float]:
-    return {name: value for name, value in fit.values.items() if name in fit.problem.scenario.model.parameters}
+def _among(entries: dict[str, Value], names: Container[str]) -> dict[str, Value]:
+    return {name: value for name, value in entries.items() if name in names}
 
 
 def _with_rescaled_weights(scenario: Scenario, original: Scenario) -> tuple[Scenario, list[str]]:
     weighted = [name for name in scenario.model.controls if scenario.control(name).weight]
     if not weighted:
         return scenario, []
+    if currency(scenario):
+        return scenario, [tr("The controls' weights are real money, and were left as they were. Check them.")]
     models_own = Scenario(model=scenario.model, years=scenario.years, discount=scenario.discount)
     burden, references = _burden(scenario), (_burden(models_own), _burden(original))
     changes = []
@@ -130,13 +157,11 @@ def _with_rescaled_weights(scenario: Scenario, original: Scenario) -> tuple[Scen
             changes="; ".join(changes),
         )
     ]
-    if any(strategy.budget is not None for strategy in scenario.strategies):
-        notes.append(tr("Budgets were left as they were. Check them."))
     return scenario, notes
 
 
 def _burden(scenario: Scenario) -> float:
     try:
-        return simulate(scenario)[1].burden
+        return simulate(epidemic_of(scenario, None).replace(years=scenario.years, discount=scenario.discount))[1].burden
     except SimulationError:
         return 0.0

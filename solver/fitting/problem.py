@@ -9,9 +9,10 @@ from solver.arrays import Array
 from solver.errors import InputError
 from solver.files.schema import mistake
 from solver.fitting import objectives
+from solver.fitting.balance import balanced_people
 from solver.fitting.choices import default_bounds, is_count, observation_weights
 from solver.fitting.integration import Integrator
-from solver.fitting.start import resized, starting_numbers
+from solver.fitting.start import epidemic_of, resized, starting_numbers
 from solver.scenarios.record import FitSettings
 from solver.scenarios.scenario import Scenario
 from solver.simulation.calls import evaluate_rows
@@ -46,7 +47,8 @@ class Problem:
         self.span = max(ends) - self.first_year
         self._gather_data()
         self._check_sizes()
-        self.scenario = resized(scenario, settings.population)
+        self.scenario = resized(epidemic_of(scenario, self.first_year), settings.population)
+        self.given_year = scenario.start_year
         self.unknowns = tuple(self._unknown(name) for name in settings.free)
         self.low, self.high, self.guess = np.array([(each.low, each.high, each.guess) for each in self.unknowns]).T
         self.anchor_index = int(np.argmin(np.where(self.data > 0, self.year_of, np.inf)))
@@ -64,7 +66,8 @@ class Problem:
         (stacked,) = evaluate_rows(self._inputs[derivatives], points, anchors[:, None])
         stacked = stacked.reshape(len(points), 1 + derivatives * len(self.unknowns), -1)
         count = len(self.scenario.model.parameters)
-        return stacked[:, :, :count], stacked[:, :, count:]
+        parameters, people = stacked[:, :, :count], stacked[:, :, count:]
+        return parameters, balanced_people(self.scenario, parameters) if self.scenario.equilibrium else people
 
     def paths(
         self,
@@ -112,11 +115,11 @@ class Problem:
     def scenario_at(self, point: Array, anchor: float | None = None) -> Scenario:
         """The scenario in the first data year, with these values of the unknowns."""
         parameters, people = self.inputs(point[None], None if anchor is None else np.array([anchor]))
-        model = self.scenario.model
+        model, defaults = self.scenario.model, self.scenario.default_values()
         values = dict(zip(model.parameters, parameters[0, 0].tolist(), strict=True))
-        changed = {name: value for name, value in values.items() if value != model.parameters[name].value}
+        changed = {name: value for name, value in values.items() if value != defaults[name]}
         initial = dict(zip(model.compartments, people[0, 0].tolist(), strict=True))
-        return self.scenario.replace(parameters=changed, initial=initial, start_year=self.first_year)
+        return self.scenario.replace(parameters=changed, initial=initial)
 
     def _gather_data(self) -> None:
         settings = self.settings
@@ -168,14 +171,19 @@ class Problem:
         values = {**scenario.parameter_values(), **scenario.initial_values()}
         if name not in values:
             raise mistake(("free",), tr('unknown name "{name}". {advice}', name=name, advice=suggestion(name, values)))
+        if scenario.equilibrium and name in scenario.model.compartments:
+            message = tr(
+                'the equilibrium sets "{name}". Give a population to start from the data, or do not free it.',
+                name=name,
+            )
+            raise mistake(("free",), message)
         low, high = settings.bounds.get(name) or default_bounds(scenario, name, self.data.max(), settings.population)
         if low == high:
             raise mistake(("free",), tr('the range of "{name}" is a single value. Give it bounds.', name=name))
         if low < 0:
+            plain = scenario.with_initial()
             try:
-                (scenario.with_initial if name in scenario.model.compartments else scenario.with_parameters)(
-                    **{name: low}
-                )
+                (plain.with_initial if name in plain.model.compartments else plain.with_parameters)(**{name: low})
             except InputError as error:
                 raise mistake(("bounds", name), error.message) from None
         return Unknown(name, low, high, min(max(values[name], low), high))

@@ -24,6 +24,7 @@ _POLISHED = 4
 _BATCH = 100
 _ITERATIONS = 60
 _POLISH_ITERATIONS = 600
+_EXACT_ITERATIONS = 30
 
 
 def fit(scenario: Scenario, settings: FitSettings) -> Fit:
@@ -121,7 +122,7 @@ def _polished(best: _Best, minima: Minima) -> Steps[Fit]:
     for finer in _descent(problem, starts, 1e-9, _POLISH_ITERATIONS):
         yield Progress(message, None, best.offer(finer.points, finer.costs))
     winner = np.argmin(finer.costs)
-    for exact in _descent(problem, finer.points[[winner]], 1e-7, 30, adaptive=True):  # noqa: B007
+    for exact in _descent(problem, finer.points[[winner]], 1e-7, _EXACT_ITERATIONS, adaptive=True):  # noqa: B007
         yield Progress(message, None, best.fit)
     point = exact.points[0]
     # An unknown that changes nothing keeps the scenario's value, not a random start's.

@@ -16,18 +16,36 @@ from solver.text import tr
 _CORRECTIONS = 4  # a count need not be proportional to the infected
 
 
+def epidemic_of(scenario: Scenario, first_year: int | None) -> Scenario:
+    """All of a scenario that a fit depends on, moved to the first data year. A plan's settings are left behind."""
+    kept = ("model", "elapsed", "equilibrium", "population", "exchange_rate", "parameters", "yearly", "initial")
+    start_year = scenario.start_year if first_year is None else first_year
+    moved = Scenario.parse({"start_year": start_year, **{name: getattr(scenario, name) for name in kept}})
+    values = moved.parameter_values()
+    return moved.with_parameters(**{name: values[name] for name in moved.yearly})
+
+
 def resized(scenario: Scenario, population: float | None) -> Scenario:
     """The same epidemic in a population of another size: births a year and rates per person change with it."""
     people = scenario.initial_values()
     size = sum(people.values())
-    if population is None or math.isclose(size, population, rel_tol=1e-12):
+    if population is None:
         return scenario
+    if math.isclose(size, population, rel_tol=1e-12):
+        return scenario.with_initial(**people)
     if size == 0:
         message = tr("every starting number is 0, so there are no shares to go by. Give the scenario some people.")
         raise InputError(message, place="population", key=("population",))
     growth, values = population / size, scenario.parameter_values()
-    changed = {name: values[name] * growth**power for name, power in size_powers(scenario.model).items() if power}
-    return scenario.with_parameters(**changed).with_initial(**{name: people[name] * growth for name in people})
+    factors = {name: growth**power for name, power in size_powers(scenario.model).items() if power}
+    return scenario.replace(
+        initial={name: people[name] * growth for name in people},
+        parameters=scenario.parameters | {name: values[name] * factor for name, factor in factors.items()},
+        yearly={
+            name: {year: value * factors.get(name, 1.0) for year, value in changes.items()}
+            for name, changes in scenario.yearly.items()
+        },
+    )
 
 
 def starting_numbers(

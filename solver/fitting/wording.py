@@ -51,14 +51,16 @@ def warnings(fit: Fit) -> list[str]:
         found.append(tr("The fit was stopped before its intervals were found."))
     elif fit.uncertainty is None:
         found.append(tr("There are too few years to say how sure these values are. Add years, or free fewer."))
-    return found + _misfits(fit) + _on_bounds(fit) + _undetermined(fit)
+    return found + _foreign_start(fit) + _misfits(fit) + _on_bounds(fit) + _undetermined(fit)
 
 
 def notes(fit: Fit) -> list[str]:
     """What the fit assumed."""
     problem, settings = fit.problem, fit.settings
     model = problem.scenario.model
-    if settings.population is None:
+    if problem.scenario.equilibrium:
+        found = [tr("The starting numbers are the equilibrium of the fitted values.")]
+    elif settings.population is None:
         found = [tr("Starting numbers that are not free are the scenario's, and are taken as exact.")]
     else:
         message = tr(
@@ -70,6 +72,16 @@ def notes(fit: Fit) -> list[str]:
             found.append(
                 tr("These depend on the population's size, and were scaled to it: {names}.", names=", ".join(sized))
             )
+    for name, changes in problem.scenario.yearly.items():
+        if name in settings.free:
+            message = tr(
+                "{name} is fitted until {year}. From then on it has the scenario's values.",
+                name=name,
+                year=min(changes),
+            )
+        else:
+            message = tr("{name} changes over the years, as the scenario says.", name=name)
+        found.append(message)
     ranges = {
         name: entry.range for entries in (model.parameters, model.compartments) for name, entry in entries.items()
     }
@@ -143,6 +155,30 @@ def _named(fit: Fit, name: str) -> str:
     return f"{entry.label} ({name})" if entry.label else name
 
 
+def _foreign_start(fit: Fit) -> list[str]:
+    problem = fit.problem
+    if fit.settings.population is not None or problem.scenario.equilibrium:
+        return []
+    if problem.given_year not in (None, problem.first_year):
+        message = tr(
+            "The scenario starts in {start}, but its starting numbers are used for {first}, the first data year. "
+            "Choose other years, or give the population.",
+            start=problem.given_year,
+            first=problem.first_year,
+        )
+        return [message]
+    first, modelled = problem.data[problem.anchor_index], fit.modelled[problem.anchor_index]
+    if first / _ANOTHER_PLACE < modelled < first * _ANOTHER_PLACE:
+        return []
+    message = tr(
+        "The scenario's starting numbers give {modelled} where the data begin with {value}, so they may be "
+        "those of another place or year. Give the population, and they will follow from the data.",
+        modelled=rounded(modelled, 3),
+        value=rounded(first),
+    )
+    return [message]
+
+
 def _misfits(fit: Fit) -> list[str]:
     problem, found = fit.problem, []
     for index, series in enumerate(fit.settings.series):
@@ -165,15 +201,6 @@ def _misfits(fit: Fit) -> list[str]:
                 value=rounded(value),
             )
             found.append(message)
-    first, modelled = problem.data[problem.anchor_index], fit.modelled[problem.anchor_index]
-    if fit.settings.population is None and not first / _ANOTHER_PLACE < modelled < first * _ANOTHER_PLACE:
-        message = tr(
-            "The scenario's starting numbers give {modelled} where the data begin with {value}, so they may be "
-            "those of another place or year. Give the population, and they will follow from the data.",
-            modelled=rounded(modelled, 3),
-            value=rounded(first),
-        )
-        found.insert(0, message)
     if fit.uncertainty and fit.uncertainty.correlation > _CORRELATED and fit.mmre > 1e-3:
         found.append(
             tr(

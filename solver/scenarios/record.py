@@ -75,7 +75,10 @@ class FitStart(Table):
     """The scenario's values in the first data year, before the fit."""
 
     elapsed: NonNegative = 0.0
+    equilibrium: bool = False
+    population: Annotated[Number, Field(gt=0)] | None = None
     parameters: dict[str, Number] = Field(default_factory=dict)
+    yearly: dict[str, dict[int, Number]] = Field(default_factory=dict)
     initial: dict[str, NonNegative] = Field(default_factory=dict)
 
 

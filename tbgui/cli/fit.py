@@ -66,7 +66,6 @@ def execute(arguments: argparse.Namespace) -> int:
     else:
         settings = _settings(arguments, {})
         scenario = start_of_fit(original, settings.data_years()[0])
-        _warn_of_another_start(scenario, settings)
     fit = with_progress(fit_steps(scenario, settings))
     report = _report(fit)
     if arguments.check_forecast:
@@ -144,18 +143,6 @@ def _rival(name: str) -> Scenario:
         return (
             before_fit(load_scenario(name)) if name.lower().endswith(".toml") else Scenario(model=builtin_model(name))
         )
-
-
-def _warn_of_another_start(scenario: Scenario, settings: FitSettings) -> None:
-    first = settings.data_years()[0]
-    if settings.population is None and scenario.start_year not in (None, first):
-        message = tr(
-            "Warning: the scenario starts in {start}, but its starting numbers are used for {first}, the first data "
-            "year. Choose other --years, or give --population.",
-            start=scenario.start_year,
-            first=first,
-        )
-        warn(message)
 
 
 def _report(fit: Fit) -> dict[str, Any]:

@@ -7,32 +7,24 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from solver.errors import InputError
 from solver.fitting.planning import start_of_fit
+from solver.fitting.start import epidemic_of
 from solver.models.files import builtin_model, builtin_names
 from solver.models.model import Model
 from solver.scenarios.record import FitSettings
 from solver.scenarios.scenario import Scenario
 from solver.text import rounded, tr
 from tbgui.views.data.options import Options
-from tbgui.views.data.series_list import SeriesList, narrow_box
+from tbgui.views.data.series_list import SeriesList
+from tbgui.widgets.choice import DropDown
 from tbgui.widgets.labels import plain_label, set_tooltip
 from tbgui.widgets.number_field import NumberField
 
 
 class Request(NamedTuple):
+    """All that a fit depends on. A new horizon or weight leaves it as it is."""
+
     start: Scenario
     settings: FitSettings
-
-    @property
-    def inputs(self) -> tuple[object, ...]:
-        """All that the fit depends on: a new horizon or weight leaves it as it is."""
-        return self.start.replace(**_PLAN_ONLY), self.settings
-
-
-_PLAN_ONLY = {
-    name: field.get_default(call_default_factory=True)
-    for name, field in Scenario.model_fields.items()
-    if name in ("title", "description", "years", "discount", "effect", "controls", "strategies", "solver", "fit")
-}
 
 
 class Form(QWidget):
@@ -44,10 +36,7 @@ class Form(QWidget):
         super().__init__()
         self._open = scenario
         self._model: Model | None = None
-        self.model = narrow_box(tr("Model"), tr("The model that is fitted to the data."), 30)
-        self.model.addItem("", None)
-        for name in builtin_names():
-            self.model.addItem(builtin_model(name).title or name, name)
+        self.model = DropDown(tr("Model"), 30)
         self.population = NumberField(None, tr("Population"), minimum=1, optional=True)
         self.population.setFixedWidth(round(self.population.width() * 1.3))
         tip = tr(
@@ -67,7 +56,7 @@ class Form(QWidget):
         column.setSpacing(4)
         column.addLayout(top)
         column.addWidget(self.series)
-        self.model.activated.connect(self._choose_model)
+        self.model.chosen.connect(self._choose_model)
         for signal in (self.population.edited, self.population.rejected, self.population.restored):
             signal.connect(self.changed)
         for part in (self.series, self.options):
@@ -77,14 +66,15 @@ class Form(QWidget):
     @property
     def original(self) -> Scenario:
         """The scenario whose horizon, controls and strategies a plan takes over."""
-        name = self.model.currentData()
+        name = self.model.key
         return Scenario(model=builtin_model(name)) if name else self._open
 
     def set_scenario(self, scenario: Scenario) -> None:
         """The user's choices stay, as far as they apply. Emits nothing."""
         self._open = scenario
         title = scenario.model.title or scenario.title or tr("Model")
-        self.model.setItemText(0, tr("As in the open scenario: {title}", title=title))
+        others = {name: builtin_model(name).title or name for name in builtin_names()}
+        self.model.offer({"": tr("As in the open scenario: {title}", title=title), **others})
         self._follow_model()
 
     def load(self, scenario: Scenario, saved: FitSettings) -> None:
@@ -105,6 +95,7 @@ class Form(QWidget):
         """None while there are no data. Raises `InputError`."""
         series, population = self.series.observed(), self.population.value()
         start = start_of_fit(self.original, min((each.years[0] for each in series), default=None))
+        start = epidemic_of(start, None)
         left_out = self.options.left_out()
         counts = [
             value
@@ -126,7 +117,7 @@ class Form(QWidget):
         if request.settings.population is not None:
             return ""
         people = sum(request.start.initial_values().values())
-        if self.model.currentData() or people < max(max(each.values) for each in request.settings.series):
+        if self.model.key or people < max(max(each.values) for each in request.settings.series):
             return tr(
                 "Give the population of the place. The model's own {people} people are those of another.",
                 people=rounded(people),
@@ -142,7 +133,7 @@ class Form(QWidget):
 
     def _follow_model(self) -> None:
         model = self.original.model
-        self.population.setPlaceholderText("" if self.model.currentData() else tr("the scenario's"))
+        self.population.setPlaceholderText("" if self.model.key else tr("the scenario's"))
         if model != self._model:
             self._model = model
             self.series.set_model(model)

@@ -10,8 +10,8 @@ from solver.fitting.inputs import parse_years, years_text
 from solver.fitting.objectives import objective_label
 from solver.scenarios.record import FIT_OBJECTIVES, FitSettings
 from solver.text import tr
-from tbgui.views.data.series_list import narrow_box
 from tbgui.views.data.unknowns import Unknowns
+from tbgui.widgets.choice import DropDown
 from tbgui.widgets.labels import set_tooltip
 from tbgui.widgets.number_field import NumberField
 
@@ -32,12 +32,9 @@ class Options(QScrollArea):
             "Squared errors weigh the large counts most. Relative error weighs every year alike. The count "
             "likelihood suits small numbers. The study's index adds a penalty on the parameters' size."
         )
-        self.objective = narrow_box(tr("Minimise"), tip)
-        for objective in FIT_OBJECTIVES:
-            self.objective.addItem(objective_label(objective), objective)
-        self.method = narrow_box(tr("Method"), tr("Least squares also polishes the genetic algorithm's result."))
-        self.method.addItem(tr("Least squares"), "least-squares")
-        self.method.addItem(tr("Genetic algorithm"), "genetic")
+        self.objective, self.method = DropDown(tr("Minimise")), DropDown(tr("Method"))
+        set_tooltip(self.objective, tip)
+        set_tooltip(self.method, tr("Least squares also polishes the genetic algorithm's result."))
         self.seed = NumberField(0, tr("Seed"), minimum=0, maximum=2**53, whole=True)
         set_tooltip(self.seed, tr("The same seed gives the same fit."))
         self.genetic = {
@@ -63,7 +60,7 @@ class Options(QScrollArea):
         for signal in (self.unknowns.changed, self.leave_out.editingFinished):
             signal.connect(self.changed)
         for box in (self.objective, self.method):
-            box.activated.connect(self.changed)
+            box.chosen.connect(self.changed)
         for field in (self.seed, *self.genetic.values()):
             for signal in (field.edited, field.rejected, field.restored):
                 signal.connect(self.changed)
@@ -73,8 +70,8 @@ class Options(QScrollArea):
         """All but the unknowns. Emits nothing."""
         settings = saved or _DEFAULTS
         self.leave_out.setText(years_text(settings.leave_out))
-        self.objective.setCurrentIndex(self.objective.findData(settings.objective))
-        self.method.setCurrentIndex(self.method.findData(settings.method))
+        self.objective.offer({name: objective_label(name) for name in FIT_OBJECTIVES}, settings.objective)
+        self.method.offer({"least-squares": tr("Least squares"), "genetic": tr("Genetic algorithm")}, settings.method)
         self.seed.set_value(settings.seed)
         for key, field in self.genetic.items():
             field.set_value(getattr(settings.genetic, key))
@@ -91,12 +88,12 @@ class Options(QScrollArea):
             "free": self.unknowns.free(),
             "bounds": self.unknowns.bounds(),
             "leave_out": self.left_out(),
-            "objective": self.objective.currentData(),
-            "method": self.method.currentData(),
+            "objective": self.objective.key,
+            "method": self.method.key,
             "seed": self.seed.value(),
             "genetic": {key: field.value() for key, field in self.genetic.items()},
         }
 
     def _show_genetic(self) -> None:
         for field in self.genetic.values():
-            self._form.setRowVisible(field, self.method.currentData() == "genetic")
+            self._form.setRowVisible(field, self.method.key == "genetic")

@@ -1,7 +1,7 @@
 """The series to fit, each with what it shows in the model."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from solver.fitting.choices import observables, observed_label
 from solver.fitting.inputs import observed
@@ -9,18 +9,10 @@ from solver.models.model import Model
 from solver.scenarios.record import Observed
 from solver.tables.series import Series
 from solver.text import tr
+from tbgui.widgets.choice import DropDown
 from tbgui.widgets.labels import ElidedLabel, plain_label, set_tooltip
 
 _MOST_SERIES = 6
-
-
-def narrow_box(name: str, tip: str, characters: int = 22) -> QComboBox:
-    """One that a long entry does not widen."""
-    box = QComboBox(minimumContentsLength=characters)
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    box.setAccessibleName(name)
-    set_tooltip(box, tip)
-    return box
 
 
 class SeriesRow(QWidget):
@@ -29,7 +21,8 @@ class SeriesRow(QWidget):
         self.series: Series | None = None
         self.chosen = False  # by the user, and so kept when the model changes
         tip = tr("A count is a year's total. A compartment is the number of people in it as the year begins.")
-        self.observe = narrow_box(tr("What the data show"), tip)
+        self.observe = DropDown(tr("What the data show"), 22)
+        set_tooltip(self.observe, tip)
         self.source = ElidedLabel()
         self.remove_button = QToolButton(autoRaise=True)
         self.remove_button.setText("×")
@@ -53,11 +46,9 @@ class SeriesRow(QWidget):
         names = observables(model)
         if wanted not in names:
             wanted = next((name for name in names if name not in taken), names[0])
-        self.observe.clear()
-        for name in names:
-            label = observed_label(model, name)
-            self.observe.addItem(f"{label} ({name})" if name in model.compartments and label != name else label, name)
-        self.observe.setCurrentIndex(self.observe.findData(wanted))
+        labels = {name: observed_label(model, name) for name in names}
+        labels |= {name: f"{entry.label} ({name})" for name, entry in model.compartments.items() if entry.label}
+        self.observe.offer(labels, wanted)
 
 
 class SeriesList(QWidget):
@@ -86,7 +77,7 @@ class SeriesList(QWidget):
 
     def observed(self) -> tuple[Observed, ...]:
         """Raises `InputError`."""
-        return tuple(observed(row.observe.currentData(), row.series) for row in self.rows if row.series)
+        return tuple(observed(row.observe.key, row.series) for row in self.rows if row.series)
 
     def follow(self, series: Series | None) -> None:
         self.rows[-1].set_series(series)
@@ -95,8 +86,8 @@ class SeriesList(QWidget):
     def set_model(self, model: Model) -> None:
         self._model, taken = model, list[str]()
         for row in self.rows:
-            row.offer(model, row.observe.currentData() if row.chosen else None, taken)
-            taken.append(row.observe.currentData())
+            row.offer(model, row.observe.key if row.chosen else None, taken)
+            taken.append(row.observe.key)
 
     def load(self, model: Model, saved: tuple[Observed, ...]) -> None:
         """Emits nothing."""
@@ -112,8 +103,8 @@ class SeriesList(QWidget):
     def _append(self, observe: str | None) -> SeriesRow:
         row = SeriesRow()
         row.chosen = observe is not None
-        row.offer(self._model, observe, [other.observe.currentData() for other in self.rows])
-        row.observe.activated.connect(lambda: self._choose(row))
+        row.offer(self._model, observe, [other.observe.key for other in self.rows])
+        row.observe.chosen.connect(lambda: self._choose(row))
         row.remove_button.clicked.connect(lambda: self._remove(row))
         self.rows.append(row)
         self._column.addWidget(row)

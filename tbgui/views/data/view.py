@@ -1,6 +1,7 @@
 """The data tab: open a case file, fit, and plan from there."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QTabWidget, QVBoxLayout, QWidget
@@ -121,6 +122,10 @@ class DataView(View):
             return tr("The counts that you typed are not in the scenario yet: they are saved with a fit.")
         return ""
 
+    def open_file(self, path: Path) -> None:
+        self.inputs.setCurrentIndex(0)
+        self.panel.open_path(path)
+
     def start_fit(self) -> None:
         self.form.commit()
         self._update()
@@ -188,7 +193,7 @@ class DataView(View):
             return False
         if self._is_in_scenario():  # edits to its values leave it on show, with a warning
             return (asked.start.model, asked.settings) == (wanted.start.model, wanted.settings)
-        return asked.inputs == wanted.inputs
+        return asked == wanted
 
     def _is_in_scenario(self) -> bool:
         return self._run.kept and self.document.scenario.fit == self._record
