@@ -28,7 +28,7 @@ JOBS: list[tuple[str, Callable[[Scenario], Steps[object]], int | None]] = [
     ("Least effort", efforts_steps, None),
     ("Phase portrait, 6 paths", lambda each: portrait_steps(each, ("E_A", "I_A")), None),
     ("PRCC of R0, 500 runs", global_sensitivity_steps, None),
-    ("PRCC of deaths, 500 runs", lambda each: global_sensitivity_steps(each, "deaths"), None),
+    ("PRCC of active TB, 500 runs", lambda each: global_sensitivity_steps(each, "active_years"), None),
 ]
 
 

@@ -96,7 +96,7 @@ def bifurcation_steps(
     branches, turns = tuple(path.branches), tuple(sorted(path.turns, key=lambda turn: turn.value))
     notes, in_shares = list(described(system, found).notes), path.grows or bool(found.growth[0])
     if in_shares:
-        notes.append(tr("The population grows or shrinks, so these are steady shares, for its starting size."))
+        notes.append(tr("These are steady shares of a changing population, for its starting size."))
     if not path.complete:
         notes.append(tr("Some branches may be missing: they form a continuum, or there are too many to follow."))
     if not span[0] <= present <= span[1]:

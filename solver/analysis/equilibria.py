@@ -178,7 +178,7 @@ def _remarks(system: System, landscape: Landscape, points: list[Equilibrium]) ->
     if any(point.growth for point in points):
         message = tr(
             "Where the population grows or shrinks for ever, there is no equilibrium in numbers, but the shares "
-            "can be steady. Those are given for a population of the starting size."
+            "can be steady. Those are given for a population of the starting size, which adds a zero eigenvalue."
         )
         notes.append(message)
     elif len(landscape.laws) and points:

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.analysis.equilibria import Equilibria, equilibria_steps
+from solver.analysis.evaluator import Mask
 from solver.analysis.faces import Landscape
 from solver.analysis.reproduction import present_generations
 from solver.analysis.system import Levels, System
 from solver.arrays import Array
 from solver.errors import InputError, SimulationError
+from solver.models.equations import equations_of
 from solver.models.formula import TIME
 from solver.models.model import Parameter
 from solver.progress import Progress, Steps
@@ -33,7 +35,10 @@ class Orbit:
 
 @dataclass(frozen=True, eq=False)
 class Portrait:
-    """The first of `paths` starts at the scenario's own numbers."""
+    """The first of `paths` starts at the scenario's own numbers.
+
+    Where the equilibria are steady shares, the paths too are scaled to the size of the starting population.
+    """
 
     scenario: Scenario
     names: tuple[str, str]
@@ -57,6 +62,7 @@ def portrait_steps(
     years = years or _settling_time(equilibria) or 10 * scenario.years
     axes = [system.compartments.index(name) for name in names]
     plan = Plan.constant(years, system.inputs[len(system.model.parameters) : -1])
+    counted = system.living.members * any(point.growth for point in equilibria.points)
     frozen = _with_time_held(scenario)
     paths, failure = [], None
     for index, start in enumerate(_starts(system, axes, equilibria, count)):
@@ -64,7 +70,7 @@ def portrait_steps(
         # Past the limit on a plan's horizon, which is there for the optimiser's sake.
         update = {"years": years, "initial": dict(zip(system.compartments, start.tolist(), strict=True))}
         try:
-            paths.append(_orbit(frozen.model_copy(update=update), plan, axes))
+            paths.append(_orbit(frozen.model_copy(update=update), plan, axes, counted))
         except SimulationError as error:
             if index == 0:
                 raise
@@ -74,12 +80,16 @@ def portrait_steps(
     return Portrait(scenario, names, years, tuple(paths), equilibria)
 
 
-def _orbit(scenario: Scenario, plan: Plan, axes: list[int]) -> Orbit:
+def _orbit(scenario: Scenario, plan: Plan, axes: list[int], counted: Mask) -> Orbit:
     """With more times wherever the path moves fast: an outbreak of a year may come after centuries."""
     years = scenario.years
     times = np.unique(np.concatenate([np.geomspace(min(1e-3, years / 1e4), years, 300), np.linspace(0, years, 300)]))
     for _ in range(4):
-        orbit = Orbit(times, np.maximum(integrate(scenario, plan, times)[0], 0))
+        states = np.maximum(integrate(scenario, plan, times)[0], 0)
+        if counted.any():
+            sizes = states[:, counted].sum(axis=1, keepdims=True)
+            states[:, counted] *= sizes[0] / np.maximum(sizes, 1e-300)
+        orbit = Orbit(times, states)
         plane = orbit.states[:, axes]
         extent = np.maximum(np.ptp(plane, axis=0), 1e-3 * plane.max(axis=0) + 1e-12)
         chords = np.hypot(*(np.diff(plane, axis=0) / extent).T) / _LONGEST_CHORD
@@ -93,7 +103,9 @@ def _orbit(scenario: Scenario, plan: Plan, axes: list[int]) -> Orbit:
 
 def _with_time_held(scenario: Scenario) -> Scenario:
     model = scenario.model
-    if not System(scenario).equations.depends_on_time or TIME in {*model.compartments, *model.definitions}:
+    steady = {"parameters": scenario.parameter_values(), "yearly": {}, "equilibrium": False, "population": None}
+    scenario = scenario.model_copy(update=steady)
+    if not equations_of(model).depends_on_time or TIME in {*model.compartments, *model.definitions}:
         return scenario
     # A model's own "t" takes the place of time.
     held = {TIME: Parameter(value=scenario.elapsed), **model.parameters}
@@ -107,7 +119,7 @@ def _settling_time(equilibria: Equilibria) -> float | None:
         return None
     growths = [value.real for point in equilibria.points for value in point.eigenvalues[:1] if value.real > 0]
     fastest_growth = max(abs(point.growth) for point in equilibria.points)
-    longest = 0.5 / fastest_growth if fastest_growth else _LONGEST_PATH
+    longest = min(_LONGEST_PATH, 8 / fastest_growth) if fastest_growth else _LONGEST_PATH
     return float(f"{min(longest, 6 / min(decays) + 8 / min(growths, default=np.inf)):.1g}")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from solver.analysis.roles import roles_of
 from solver.arrays import Array
 from solver.models.equations import equations_of
-from solver.models.model import Model
+from solver.models.model import Model, Quantity
 from solver.text import tr
 
 # With a space, so that no compartment can have the name.
@@ -20,6 +20,13 @@ class Total:
 
     label: str
     weights: Array
+
+
+def named_label(name: str, entry: Quantity) -> str:
+    """Such as "Transmission rate β", or "Detection rate (detection)" where the name would read as one more word."""
+    symbol = entry.symbol or name
+    wordy = entry.label and len(symbol.partition("_")[0]) > 2
+    return f"{entry.label} ({symbol})" if wordy else f"{entry.label} {symbol}".strip()
 
 
 def totals_of(model: Model) -> dict[str, Total]:
@@ -36,5 +43,5 @@ def totals_of(model: Model) -> dict[str, Total]:
     }
     totals = {key: Total(label, members.astype(float)) for key, (label, members) in sums.items() if members.any()}
     for (name, entry), weights in zip(entries.items(), np.eye(len(entries)), strict=True):
-        totals[name] = Total(f"{entry.label} {entry.symbol or name}".strip(), weights)
+        totals[name] = Total(named_label(name, entry), weights)
     return totals

@@ -10,7 +10,7 @@ from solver.analysis.evaluator import batches, depends_on
 from solver.analysis.next_generation import Generations, Obstacle, generations
 from solver.analysis.system import Levels, System
 from solver.arrays import Array
-from solver.models.equations import Equations
+from solver.models.equations import Equations, equations_of
 from solver.models.signs import flow_rates
 from solver.scenarios.scenario import Scenario
 from solver.text import listed, rounded, tr
@@ -58,19 +58,25 @@ def r0_text(value: float) -> str:
     return rounded(value, digits)
 
 
-def described(system: System, found: Generations) -> Reproduction:
-    notes = []
-    if system.equations.compiled(_flows_change):
+def time_notes(scenario: Scenario) -> list[str]:
+    """Which moment the analysis is of, if that matters."""
+    notes, year = [], scenario.start_year
+    if changing := dict.fromkeys(name for _, name, _ in scenario.parameter_changes()):
+        message = tr("This uses the values of {year}, and leaves out later changes of {names}.")
+        notes.append(message.format(year=year, names=listed(changing, 4)))
+    elif scenario.yearly or (scenario.calibration and year):
+        notes.append(tr("This uses the values of {year}.", year=year))
+    if equations_of(scenario.model).compiled(_flows_change):
         notes.append(tr("Some rates change over time. They are held at their values at the start."))
+    return notes
+
+
+def described(system: System, found: Generations) -> Reproduction:
+    notes = time_notes(system.scenario)
     if found.obstacle[0] != Obstacle.NONE:
         return Reproduction(None, explanation(Obstacle(found.obstacle[0])), tuple(notes))
-    if growth := float(found.growth[0]):
-        message = tr(
-            "Without TB the population changes by {growth}% a year, so it has no equilibrium. R0 does not depend "
-            "on its size, and tells whether the number of infected people grows, not their share.",
-            growth=("+" if growth > 0 else "") + rounded(100 * growth, 3),
-        )
-        notes.append(message)
+    if found.growth[0]:
+        notes.append(_growth_note(found))
     r0 = float(found.r0[0])
     return Reproduction(r0, _meaning(r0), (*notes, *_left_out(system, found.state[0])))
 
@@ -113,6 +119,21 @@ def _meaning(r0: float) -> str:
     if r0 > 1:
         return tr("Where nobody else has TB, each infection leads to {r0} more, so TB can spread.", r0=r0_text(r0))
     return tr("Where nobody else has TB, each infection leads to {r0} more, so a few cases die out.", r0=r0_text(r0))
+
+
+def _growth_note(found: Generations) -> str:
+    """Growth dilutes the infected as an extra way out would, so their share has a threshold of its own."""
+    growth, r0, years = float(found.growth[0]), float(found.r0[0]), found.durations[0]
+    percent = ("+" if growth > 0 else "") + rounded(100 * growth, 3)
+    if r0 == 0 or growth * np.abs(np.linalg.eigvals(years)).max() <= -1 + 1e-9:
+        message = tr("The population changes by {growth}% a year. R0 is about numbers of people, not their share.")
+        return message.format(growth=percent)
+    diluted = found.infections[0] @ np.linalg.solve(np.eye(len(years)) + growth * years, years)
+    return tr(
+        "The population changes by {growth}% a year, so TB's share of it grows only with R0 above {threshold}.",
+        growth=percent,
+        threshold=r0_text(r0 / np.abs(np.linalg.eigvals(diluted)).max()),
+    )
 
 
 def _flows_change(equations: Equations) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.analysis.evaluator import batches
-from solver.analysis.ranges import Span, checked_span
+from solver.analysis.ranges import Span, checked_span, declared_range
 from solver.analysis.reproduction import described, present_generations, r0_at
 from solver.analysis.sweeps import run_at
 from solver.analysis.system import Levels, System
@@ -40,14 +40,21 @@ class GlobalSensitivity:
 
 
 def outcomes_of(scenario: Scenario) -> tuple[str, ...]:
-    return (R0, *EFFECTS, "cost", *(FINAL + name for name in scenario.model.compartments))
+    counted = filter(scenario.model.counts, EFFECTS)
+    return (R0, *counted, "cost", *(FINAL + name for name in scenario.model.compartments))
+
+
+def plausible_spans(scenario: Scenario) -> dict[str, Span]:
+    """Of the parameters that say where their true value lies."""
+    spans = {name: scenario.plausible_range(name) for name in scenario.model.parameters}
+    return {name: span for name, span in spans.items() if span and span[0] < span[1]}
 
 
 def sampled_spans(scenario: Scenario, use_ranges: bool = True) -> dict[str, Span]:
     """Each parameter's range or, without one, its value ± `SPREAD`. Those with no room to vary are left out."""
     spans = {}
     for name, value in scenario.parameter_values().items():
-        declared = scenario.model.parameters[name].range
+        declared = declared_range(scenario, name)
         low, high = sorted((value * (1 - SPREAD), value * (1 + SPREAD)))
         if declared and use_ranges:
             low, high = declared

@@ -47,7 +47,7 @@ class Surface:
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """A trajectory and an R0 (NaN if none) for each of `values`. `notes` name the values that could not be run."""
+    """A trajectory and an R0 (NaN if none) for each of `values`. `notes` name values that could not be run."""
 
     scenario: Scenario
     parameter: str
@@ -82,9 +82,19 @@ def surface_steps(
 
 
 def run_at(system: System, inputs: Array) -> tuple[Trajectory, Outcomes]:
-    """Simulate the system's scenario with these parameter values and constant controls."""
+    """Simulate the system's scenario with these parameter values and constant controls, from the same people.
+
+    A parameter's values in later years move in proportion, or by the same amount if it starts at 0.
+    """
     scenario, count = system.scenario, len(system.model.parameters)
-    changed = scenario.with_parameters(**dict(zip(system.model.parameters, inputs.tolist(), strict=False)))
+    before = scenario.parameter_values()
+    values = dict(zip(before, inputs.tolist(), strict=False))
+    yearly: dict[str, dict[int, float]] = {}
+    for time, name, later in scenario.parameter_changes():
+        moved = later * values[name] / before[name] if before[name] else later + values[name]
+        yearly.setdefault(name, {})[(scenario.start_year or 0) + round(time)] = moved
+    people = dict(zip(system.compartments, system.initial.tolist(), strict=True))
+    changed = scenario.replace(parameters=values, yearly=yearly, initial=people, plausible={})
     return simulate(changed, Plan.constant(scenario.years, inputs[count:-1]))
 
 
@@ -102,4 +112,6 @@ def family_steps(scenario: Scenario, parameter: str, values: Array, levels: Leve
         raise InputError(notes[0])
     kept = list(runs)
     r0 = r0_at(system, inputs[kept])
+    if any(name == parameter for _, name, _ in scenario.parameter_changes()):
+        notes.insert(0, tr("These are the values of {year}; later ones move with them.", year=scenario.start_year))
     return Family(scenario, parameter, tuple(values[kept].tolist()), tuple(runs.values()), r0, tuple(notes))

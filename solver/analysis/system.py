@@ -1,4 +1,4 @@
-"""A scenario as an autonomous system: constant controls, and the formulas' `t` held at its starting value."""
+"""A scenario as an autonomous system: constant controls, and the parameters and `t` held at their starting values."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

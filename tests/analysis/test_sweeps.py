@@ -6,12 +6,14 @@ from scipy import stats
 from scipy.integrate import solve_ivp
 
 from solver import InputError, load_scenario
+from solver.analysis.defaults import likely_axes, likely_inputs
 from solver.analysis.effort import efforts_steps
 from solver.analysis.pairing import side_steps
 from solver.analysis.portrait import portrait_steps
 from solver.analysis.quantities import ACTIVE, LATENT, totals_of
 from solver.analysis.sampling import global_sensitivity_steps, outcomes_of
 from solver.analysis.sweeps import family_steps, surface_steps
+from solver.models.files import builtin_model
 from solver.progress import finish
 from tests.analysis import invented
 
@@ -94,6 +96,19 @@ def test_different_models_are_compared_by_their_totals(cases):
     assert side.solution.outcomes.cost == pytest.approx(485.05, rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("name", "inputs", "axes"),
+    [
+        ("sis", ["beta", "gamma"], ("S", "I")),
+        ("slir-logistic", ["beta", "gamma"], ("L", "I")),
+        ("two-age", ["beta_A", "gamma_A"], ("E_A", "I_A")),
+        ("programme", ["beta", "detection"], ("L_A", "I")),
+    ],
+)
+def test_the_first_choices_are_those_that_matter(name, inputs, axes):
+    assert (likely_inputs(builtin_model(name))[:2], likely_axes(builtin_model(name))) == (inputs, axes)
+
+
 def test_prcc_is_the_correlation_of_rank_residuals(sis):
     result = finish(global_sensitivity_steps(sis, runs=300))
     beta, gamma, mu, _ = result.samples.T
@@ -125,11 +140,8 @@ def test_a_simulated_outcome_agrees_with_another_integrator():
 
 def test_every_outcome_on_offer_can_be_sampled(sis):
     for outcome in outcomes_of(sis):
-        try:
+        if outcome != "cost":
             assert np.abs(finish(global_sensitivity_steps(sis, outcome, runs=20)).prcc).max() > 0.5
-        except InputError as error:
-            assert outcome in ("cost", "deaths", "notifications", "dalys")
-            assert "the same in every run" in str(error)
 
 
 def test_runs_with_no_r0_are_counted_and_left_out(cases):
@@ -141,7 +153,8 @@ def test_runs_with_no_r0_are_counted_and_left_out(cases):
 @pytest.mark.parametrize(
     ("steps", "words"),
     [
-        (lambda sis: global_sensitivity_steps(sis, "death"), 'Did you mean "deaths"'),
+        (lambda sis: global_sensitivity_steps(sis, "case"), 'Did you mean "cases"'),
+        (lambda sis: global_sensitivity_steps(sis, "cost", runs=20), "the same in every run"),
         (lambda sis: global_sensitivity_steps(sis, runs=5), "too few"),
         (lambda sis: surface_steps(sis, ("beta", "beta")), "two different"),
         (lambda sis: surface_steps(sis, ("beta", "gama")), 'Did you mean "gamma"'),

@@ -11,7 +11,7 @@ from tbgui.theme import colours, series_colour
 from tbgui.widgets.labels import shortened
 from tbgui.widgets.plot import Plot, Series
 
-_MOST_BARS = 20
+MOST_BARS = 20
 
 
 class Bars(Plot):
@@ -34,7 +34,7 @@ class Bars(Plot):
     ) -> None:
         """The largest first; `symbols` label them."""
         self._values = sorted(values.items(), key=lambda pair: -abs(pair[1]))
-        shown = self._values[:_MOST_BARS]
+        shown = self._values[:MOST_BARS]
         if len(shown) < len(values):
             title = tr("{title}: the largest {count}", title=title, count=len(shown))
         self.set_labels(title, x_label, tr("Parameter"))
@@ -52,7 +52,7 @@ class Bars(Plot):
         self.item.setYRange(-0.6, len(shown) - 0.4, padding=0)
 
     def _bar_at(self, x: float, y: float) -> str:
-        if not 0 <= round(y) < min(len(self._values), _MOST_BARS):
+        if not 0 <= round(y) < min(len(self._values), MOST_BARS):
             return ""
         name, value = self._values[round(y)]
         return f"{shortened(name)}: {rounded(value)}"

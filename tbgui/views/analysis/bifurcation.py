@@ -38,7 +38,9 @@ def _joined(pieces: list[Array]) -> Array:
 def draw_bifurcation(plot: Plot, result: Bifurcation, total: Total) -> None:
     model, series = result.scenario.model, []
     scaled = ", ".join(symbol_of(model, name) for name in result.scaled)
-    x_label = axis_label(model, result.parameter) if result.parameter else tr("R0, by scaling {names}", names=scaled)
+    x_label = tr("R0, by scaling {names}", names=scaled)
+    if result.parameter:
+        x_label = axis_label(result.scenario, result.parameter)
     plot.set_labels(tr("Bifurcation diagram"), x_label, tr("{name}, people", name=total.label))
     for kind, colour in (("disease-free", series_colour(0)), ("endemic", series_colour(4))):
         for stable in (True, False):
@@ -114,15 +116,15 @@ class BifurcationPage(Page):
         )
         super().__init__(document, held, method)
         self.parameter, self.span, self.total = Choice(tr("Vary")), SpanFields(), Choice(tr("Show"), 16)
-        self.parameter.activated.connect(self.span.forget)
+        self.parameter.chosen.connect(self.span.forget)
         self.add_options((tr("Vary"), self.parameter), ("", self.span), (tr("Show"), self.total))
         self.plot, self.table = Plot(), Table(tr("Where the picture changes"))
         self.add_panes((self.plot, 5), (self.table, 2))
 
     def steps(self, scenario: Scenario) -> Steps[Bifurcation]:
-        if self.parameter.offer({OVER_R0: "R0", **input_labels(scenario.model)}):
+        if self.parameter.keep({OVER_R0: "R0", **input_labels(scenario.model)}):
             self.span.forget()
-        self.total.offer(total_labels(scenario.model))
+        self.total.keep(total_labels(scenario.model))
         if self.parameter.key == OVER_R0:
             return bifurcation_steps(scenario, None, (self.span.low.value(), self.span.high.value()), self.held.levels)
         span = self.span.span(span_of(scenario, self.parameter.key))

@@ -1,17 +1,18 @@
 """What users choose on a page: a name from the open model, and a range of values."""
 
-from collections import Counter
 from collections.abc import Mapping
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSizePolicy, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
-from solver.analysis.quantities import totals_of
+from solver.analysis.quantities import named_label, totals_of
 from solver.analysis.ranges import Span
-from solver.models.formula import names_in, parse_formula
-from solver.models.model import Flow, Model, Quantity
+from solver.economics.inputs import unit_text
+from solver.models.model import Model, Quantity
+from solver.scenarios.scenario import Scenario
 from solver.text import tr
-from tbgui.widgets.labels import plain_label, quantity_label, shortened
+from tbgui.widgets.choice import DropDown
+from tbgui.widgets.labels import plain_label
 from tbgui.widgets.number_field import NumberField
 
 
@@ -20,7 +21,7 @@ def inputs_of(model: Model) -> dict[str, Quantity]:
 
 
 def input_labels(model: Model) -> dict[str, str]:
-    return {name: quantity_label(name, entry) for name, entry in inputs_of(model).items()}
+    return {name: named_label(name, entry) for name, entry in inputs_of(model).items()}
 
 
 def total_labels(model: Model) -> dict[str, str]:
@@ -31,45 +32,23 @@ def symbol_of(model: Model, name: str) -> str:
     return inputs_of(model)[name].symbol or name
 
 
-def axis_label(model: Model, name: str) -> str:
-    entry = inputs_of(model)[name]
-    return ", ".join(filter(None, (quantity_label(name, entry), entry.unit)))
+def axis_label(scenario: Scenario, name: str) -> str:
+    entry = inputs_of(scenario.model)[name]
+    unit = unit_text(scenario, name) if name in scenario.model.parameters else entry.unit
+    return ", ".join(filter(None, (named_label(name, entry), unit)))
 
 
-class Choice(QComboBox):
-    """Keeps the user's choice for as long as it is on offer. `activated` tells of the user's choices only."""
+class Choice(DropDown):
+    """Keeps the user's choice for as long as it is on offer."""
 
-    def __init__(self, name: str, characters: int = 20) -> None:
-        super().__init__()
-        self._offered: list[tuple[str, str]] = []
-        self.setAccessibleName(name)
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setMinimumContentsLength(characters)
-        self.view().setTextElideMode(Qt.TextElideMode.ElideMiddle)
-
-    @property
-    def key(self) -> str:
-        return self.currentData() or ""
-
-    def offer(self, labels: Mapping[str, str], default: str | None = None) -> bool:
-        """Says whether the choice is now another."""
-        before = self.currentData()
-        if list(labels.items()) != self._offered:
-            self._offered = list(labels.items())
-            self.clear()
-            for key, label in labels.items():
-                self.addItem(shortened(label), key)
-            self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 30)
-            self.setCurrentIndex(max(0, self.findData(before if before in labels else default)))
-        return bool(self.currentData() != before)
-
-    def choose(self, key: str) -> None:
-        self.setCurrentIndex(self.findData(key))
-        self.activated.emit(self.currentIndex())
+    def keep(self, labels: Mapping[str, str], default: str = "") -> bool:
+        """Offer these, and say whether the choice is now another."""
+        before = self.key
+        self.offer(labels, before if before in labels else default)
+        return self.key != before
 
     def forget(self) -> None:
-        self._offered = []
-        self.clear()
+        self.offer({})
 
 
 class SpanFields(QWidget):
@@ -100,26 +79,3 @@ class SpanFields(QWidget):
     def forget(self) -> None:
         self.low.set_value(None)
         self.high.set_value(None)
-
-
-def likely_inputs(model: Model) -> list[str]:
-    """All of them, after a transmission parameter and a way out of active TB, which most people want to vary."""
-    active = {name for name, entry in model.compartments.items() if entry.active}
-    infections = [flow for flow in model.flows if "infections" in flow.counts]
-    exits = [flow for flow in model.flows if flow.origin in active and flow.destination not in {None, *active}]
-
-    def parameters_in(flow: Flow) -> list[str]:
-        pending, found = [flow.rate], {}
-        for formula in pending:
-            for used in names_in(parse_formula(formula)):
-                if used.name in model.parameters:
-                    found[used.name] = True
-                elif used.name in model.definitions and model.definitions[used.name].formula not in pending:
-                    pending.append(model.definitions[used.name].formula)
-        return list(found)
-
-    def commonest(flows: list[Flow]) -> list[str]:
-        uses = Counter(name for flow in reversed(flows) for name in parameters_in(flow))
-        return [name for name, _ in uses.most_common(1)]
-
-    return list(dict.fromkeys([*commonest(infections), *commonest(exits), *inputs_of(model)]))

@@ -6,8 +6,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 from PySide6.QtWidgets import QHBoxLayout
 
+from solver.analysis.defaults import likely_inputs
 from solver.analysis.ranges import span_of
-from solver.analysis.reproduction import r0_text
+from solver.analysis.reproduction import r0_text, time_notes
 from solver.analysis.sweeps import Surface, surface_steps
 from solver.arrays import Array
 from solver.errors import InputError
@@ -17,7 +18,7 @@ from solver.tables.writing import Rows
 from solver.text import rounded, tr
 from tbgui.document import Document
 from tbgui.theme import colours, series_colour
-from tbgui.views.analysis.choices import Choice, SpanFields, axis_label, input_labels, likely_inputs, symbol_of
+from tbgui.views.analysis.choices import Choice, SpanFields, axis_label, input_labels, symbol_of
 from tbgui.views.analysis.held import HeldControls
 from tbgui.views.analysis.page import Page
 from tbgui.widgets.labels import plain_label, shortened
@@ -55,9 +56,9 @@ class ContourPlot(Plot):
         self.marks = _Marks(self.item.getViewBox())
 
     def set_surface(self, surface: Surface) -> None:
-        model, x, y, theme = surface.scenario.model, surface.x, surface.y, colours()
+        x, y, theme = surface.x, surface.y, colours()
         self._surface, self.rows, self.read_off = surface, self._grid_rows, self._r0_at
-        self.set_labels("R0", *(axis_label(model, name) for name in surface.names))
+        self.set_labels("R0", *(axis_label(surface.scenario, name) for name in surface.names))
         across, up = x[1] - x[0], y[1] - y[0]
         area = QRectF(x[0] - across / 2, y[0] - up / 2, len(x) * across, len(y) * up)
         self._image.setImage(_shades(surface.r0), levels=(0, 255), rect=area)
@@ -140,7 +141,7 @@ class ContoursPage(Page):
         second = QHBoxLayout()
         self.column.insertLayout(self.column.indexOf(self.message), second)
         for (choice, span), row in zip(self.axes, (self.options, second), strict=True):
-            choice.activated.connect(span.forget)
+            choice.chosen.connect(span.forget)
             self.add_options(("", choice), ("", span), ("", plain_label(choice.accessibleName(), wrap=False)), row=row)
         self.plot = ContourPlot()
         self.add_panes((self.plot, 1))
@@ -150,7 +151,7 @@ class ContoursPage(Page):
         if len(labels) < 2:
             raise InputError(tr("Contours need two parameters, and this model has fewer."))
         for (choice, span), default in zip(self.axes, likely_inputs(scenario.model), strict=False):
-            if choice.offer(labels, default):
+            if choice.keep(labels, default):
                 span.forget()
         across, up = (span.span(span_of(scenario, choice.key)) for choice, span in self.axes)
         return surface_steps(scenario, (self.axes[0][0].key, self.axes[1][0].key), (across, up), self.held.levels)
@@ -168,6 +169,8 @@ class ContoursPage(Page):
             here = tr("At the present values there is none.")
         else:
             here = tr("At the present values it is {r0}.", r0=r0_text(present))
+        notes = time_notes(result.scenario)
         if known.size < result.r0.size:
-            self.message.show_text(tr("In the grey area there is no R0, as when the population has no steady size."))
+            notes.append(tr("In the grey area there is no R0, as when the population has no steady size."))
+        self.message.show_text(" ".join(notes))
         self.answer.setText(f"{answer} {here}")

@@ -5,6 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter
 
 from solver.analysis.equilibria import Equilibrium
+from solver.analysis.reproduction import time_notes
 from solver.analysis.summary import Analysis, analyse_steps
 from solver.progress import Steps
 from solver.scenarios.scenario import Scenario
@@ -70,7 +71,8 @@ class EquilibriaPage(Page):
     def show_result(self, result: Analysis) -> None:
         points = result.equilibria.points
         self.answer.setText(result.outlook)
-        self.message.show_text(" ".join(note for note in result.equilibria.notes if note != result.outlook))
+        notes = (*time_notes(result.scenario), *result.equilibria.notes)
+        self.message.show_text(" ".join(note for note in notes if note != result.outlook))
         self.body.setVisible(bool(points))
         fill_equilibria(self.table, points)
         named = list(zip(equilibrium_names(points), points, strict=True))

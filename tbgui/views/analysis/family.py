@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver.analysis.defaults import likely_inputs
 from solver.analysis.quantities import Total, totals_of
 from solver.analysis.ranges import checked_span, span_near
 from solver.analysis.sweeps import Family, family_steps
@@ -11,7 +12,7 @@ from solver.scenarios.scenario import Scenario
 from solver.text import rounded, tr
 from tbgui.document import Document
 from tbgui.theme import series_colour
-from tbgui.views.analysis.choices import Choice, SpanFields, input_labels, likely_inputs, symbol_of, total_labels
+from tbgui.views.analysis.choices import Choice, SpanFields, input_labels, symbol_of, total_labels
 from tbgui.views.analysis.held import HeldControls
 from tbgui.views.analysis.page import Page
 from tbgui.widgets.labels import shortened
@@ -42,7 +43,7 @@ class FamilyPage(Page):
         self.parameter, self.span, self.total = Choice(tr("Vary"), 18), SpanFields(), Choice(tr("Show"), 12)
         self.count = NumberField(5, tr("Curves"), minimum=2, maximum=10, whole=True)
         self.count.setFixedWidth(self.count.width() // 3)
-        self.parameter.activated.connect(self.span.forget)
+        self.parameter.chosen.connect(self.span.forget)
         self.add_options(
             (tr("Vary"), self.parameter), ("", self.span), (tr("Curves"), self.count), (tr("Show"), self.total)
         )
@@ -53,9 +54,9 @@ class FamilyPage(Page):
         labels = input_labels(scenario.model)
         if not labels:
             raise InputError(tr("This model has no parameter to vary."))
-        if self.parameter.offer(labels, likely_inputs(scenario.model)[0]):
+        if self.parameter.keep(labels, likely_inputs(scenario.model)[0]):
             self.span.forget()
-        self.total.offer(total_labels(scenario.model))
+        self.total.keep(total_labels(scenario.model))
         span = checked_span(self.span.span(span_near(scenario, self.parameter.key)))
         values = np.linspace(*span, int(self.count.value() or 0))
         return family_steps(scenario, self.parameter.key, values, self.held.levels)

@@ -76,7 +76,7 @@ class Page(View):
                 row.addWidget(plain_label(text, wrap=False))
             row.addWidget(widget)
             if isinstance(widget, Choice):
-                widget.activated.connect(self.rerun)
+                widget.chosen.connect(self.rerun)
             elif isinstance(widget, SpanFields | NumberField):
                 widget.edited.connect(self.rerun)
             for field in [widget] if isinstance(widget, NumberField) else widget.findChildren(NumberField):

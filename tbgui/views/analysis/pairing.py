@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QWidget
 
 from solver.analysis.pairing import Side, side_steps
 from solver.analysis.quantities import ACTIVE, LATENT, totals_of
+from solver.economics.inputs import currency, money
 from solver.errors import InputError
 from solver.progress import Steps
 from solver.scenarios.files import example_paths, load_scenario
@@ -133,14 +134,16 @@ class PairingPage(Page):
             "The open scenario has {open} person-years of active TB, at a cost of {open_cost}; "
             "the pinned one has {pinned}, at {pinned_cost}.",
             open=rounded(opened.active_years),
-            open_cost=rounded(opened.cost),
+            open_cost=money(result[1].scenario, opened.cost, 4),
             pinned=rounded(pinned.active_years),
-            pinned_cost=rounded(pinned.cost),
+            pinned_cost=money(result[0].scenario, pinned.cost, 4),
         )
         self.answer.setText(answer)
         notes = [side.solution.message for side in result if not side.solution.converged]
         if result[0].scenario.years != result[1].scenario.years:
             notes.append(tr("The two run for different numbers of years, so their totals do not compare."))
+        if currency(result[0].scenario) != currency(result[1].scenario):
+            notes.append(tr("The two scenarios count costs in different units."))
         self.message.show_warning(" ".join(notes))
         columns = [
             Column("scenario", tr("Scenario")),
@@ -164,7 +167,7 @@ class PairingPage(Page):
 
 def _chosen(choice: Choice, scenario: Scenario) -> Strategy:
     strategies = {each.name: each for each in (scenario.baseline_strategy(), *scenario.compared_strategies())}
-    choice.offer({name: name for name in strategies}, list(strategies)[-1])
+    choice.keep({name: name for name in strategies}, list(strategies)[-1])
     return strategies[choice.key]
 
 

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from solver.analysis.defaults import likely_axes
 from solver.analysis.portrait import Portrait, portrait_steps
+from solver.analysis.reproduction import time_notes
 from solver.errors import InputError
 from solver.progress import Steps
 from solver.scenarios.scenario import Scenario
@@ -59,7 +61,7 @@ def _answer(portrait: Portrait) -> str:
         for path in portrait.paths:
             size = target.sum() or 0.1 * path.states[:, counted].sum(axis=1).max()
             count += np.abs(path.states[-1, counted] - target).sum() <= 0.05 * size
-        if count and not (point.growth and point.kind == "endemic"):
+        if count:
             ends.append(tr('{count} near "{name}"', count=count, name=name))
     count, years = len(portrait.paths), rounded(portrait.years)
     if not ends:
@@ -90,11 +92,9 @@ class PortraitPage(Page):
         if len(entries) < 2:
             raise InputError(tr("A phase portrait needs two compartments, and this model has one."))
         labels = {name: label for name, label in total_labels(scenario.model).items() if name in entries}
-        up = max(reversed(entries), key=lambda name: (entries[name].active, entries[name].infected))
-        others = [name for name in entries if name != up]
-        across = max(others, key=lambda name: (entries[name].infected, entries[name].group == entries[up].group))
-        self.across.offer(labels, across)
-        self.up.offer(labels, up)
+        across, up = likely_axes(scenario.model)
+        self.across.keep(labels, across)
+        self.up.keep(labels, up)
         names, count = (self.across.key, self.up.key), int(self.count.value() or 0)
         return portrait_steps(scenario, names, count, self.years.value(), self.held.levels)
 
@@ -102,6 +102,8 @@ class PortraitPage(Page):
         self.years.setPlaceholderText(f"{result.years:g}")
         self.answer.setText(_answer(result))
         points = result.equilibria.points
-        if not points or any(point.growth for point in points):
-            self.message.show_text(" ".join(result.equilibria.notes))
+        notes = [*time_notes(result.scenario), *(() if points else result.equilibria.notes)]
+        if any(point.growth for point in points):
+            notes.append(tr("The population grows or shrinks, so every point is scaled to its starting size."))
+        self.message.show_text(" ".join(notes))
         draw_portrait(self.plot, result)

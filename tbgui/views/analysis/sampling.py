@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver.analysis.reproduction import time_notes
 from solver.analysis.sampling import (
     FINAL,
     R0,
@@ -9,6 +10,7 @@ from solver.analysis.sampling import (
     GlobalSensitivity,
     global_sensitivity_steps,
     outcomes_of,
+    plausible_spans,
     sampled_spans,
 )
 from solver.economics.wording import outcome_label
@@ -39,7 +41,8 @@ class SamplingPage(Page):
             "All parameters vary at once, evenly and independently, in a Latin hypercube with a fixed seed. The "
             "partial rank correlation coefficient (PRCC), from −1 to 1, says how steadily the outcome rises or "
             "falls with one parameter once the others are allowed for. It misses an effect that rises and then "
-            "falls, and it depends on the ranges. Controls are constant: they are not optimised for each run."
+            "falls, and it depends on the ranges. Controls are constant: they are not optimised for each run. "
+            "Every run starts from the scenario's own numbers, and is not fitted to the data again."
         )
         super().__init__(document, held, method)
         self.outcome, self.spread = Choice(tr("Outcome"), 22), Choice(tr("Ranges"), 20)
@@ -49,10 +52,12 @@ class SamplingPage(Page):
         self.add_panes((self.plot, 4), (self.table, 5))
 
     def steps(self, scenario: Scenario) -> Steps[GlobalSensitivity]:
-        self.outcome.offer({outcome: _outcome_name(outcome) for outcome in outcomes_of(scenario)})
+        self.outcome.keep({outcome: _outcome_name(outcome) for outcome in outcomes_of(scenario)})
         near = tr("each value ± {spread:.0%}", spread=SPREAD)
-        self.spread.offer({"ranges": tr("the parameters' ranges"), "near": near})
-        spans = sampled_spans(scenario, self.spread.key == "ranges")
+        plausible = plausible_spans(scenario)
+        spreads = {"plausible": tr("the plausible ranges")} if plausible else {}
+        self.spread.keep({**spreads, "ranges": tr("the parameters' ranges"), "near": near})
+        spans = plausible if self.spread.key == "plausible" else sampled_spans(scenario, self.spread.key == "ranges")
         return global_sensitivity_steps(
             scenario, self.outcome.key, spans, int(self.runs.value() or 0), self.held.levels
         )
@@ -99,7 +104,10 @@ class SamplingPage(Page):
         self.table.set_rows(columns, rows, bold=np.flatnonzero(clear[order]).tolist())
 
     def _notes(self, result: GlobalSensitivity) -> list[str]:
-        notes, parameters = [], result.scenario.model.parameters
+        notes = time_notes(result.scenario) if result.outcome == R0 else []
+        parameters = result.scenario.model.parameters
+        if self.spread.key == "plausible" and len(result.spans) < len(parameters):
+            notes.append(tr("A parameter with no plausible range keeps its value."))
         if result.failed:
             message = tr(
                 "{count} of the runs have no value for this outcome, as when the population dies out, and are left "

@@ -3,12 +3,14 @@
 from solver.analysis.reproduction import Reproduction, described, present_generations
 from solver.analysis.sensitivity import Sensitivity, sensitivity_indices
 from solver.analysis.system import System
+from solver.economics.inputs import assumptions
 from solver.models.model import Model
 from solver.progress import Steps
 from solver.scenarios.scenario import Scenario
+from solver.tables.writing import Cell
 from solver.text import rounded, tr
 from tbgui.document import Document
-from tbgui.views.analysis.bars import Bars
+from tbgui.views.analysis.bars import MOST_BARS, Bars
 from tbgui.views.analysis.choices import input_labels, symbol_of
 from tbgui.views.analysis.held import HeldControls
 from tbgui.views.analysis.page import Page
@@ -21,6 +23,8 @@ Indices = tuple[Scenario, Reproduction, Sensitivity]
 
 def draw_indices(bars: Bars, model: Model, sensitivity: Sensitivity) -> None:
     values = {name: index for name, index in sensitivity.indices.items() if index is not None}
+    if len(values) > MOST_BARS:
+        values = {name: index for name, index in values.items() if index}
     symbols = {name: symbol_of(model, name) for name in values}
     bars.set_bars(tr("Sensitivity of R0"), tr("Change in R0, %, for a 1% rise"), values, symbols)
 
@@ -59,10 +63,16 @@ class SensitivityPage(Page):
             Column("parameter", tr("Parameter")),
             Column("index", tr("Index")),
             Column("value", tr("Value")),
+            Column("assumption", tr("Assumed"), tr("The value has no source: replace it with your own")),
             Column("label", tr("Meaning")),
         ]
         values = scenario.parameter_values()
-        self.table.set_rows(columns, [(name, indices[name], values[name], labels[name]) for name in ranked])
+        assumed = assumptions(scenario)
+        rows: list[list[Cell]] = [[name, indices[name], values[name], name in assumed, labels[name]] for name in ranked]
+        if not assumed:
+            for cells in (columns, *rows):
+                del cells[3]
+        self.table.set_rows(columns, rows)
 
 
 def _indices(scenario: Scenario, levels: dict[str, float]) -> Indices:

@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout
 
 from solver.analysis.effort import Effort, efforts_steps, persistence_warning, qualified_r0_steps
+from solver.analysis.quantities import named_label
 from solver.analysis.reproduction import Reproduction, r0_text
 from solver.progress import Steps
 from solver.scenarios.scenario import Scenario
@@ -16,7 +17,7 @@ from tbgui.document import Document
 from tbgui.theme import colours, series_colour
 from tbgui.views.analysis.held import HeldControls
 from tbgui.views.analysis.page import Page
-from tbgui.widgets.labels import plain_label, quantity_label, shortened
+from tbgui.widgets.labels import plain_label, shortened
 from tbgui.widgets.number_field import NumberField
 from tbgui.widgets.plot import Plot, Series
 from tbgui.widgets.table import Column, Table
@@ -75,7 +76,8 @@ class ThresholdPage(Page):
         self.table.set_rows(columns, rows, swatches=[series_colour(index) for index in range(len(rows))])
 
     def _offer_fields(self, scenario: Scenario) -> None:
-        labels = {name: quantity_label(name, entry) for name, entry in scenario.model.controls.items()}
+        controls = scenario.model.controls
+        labels = {name: named_label(name, entry) for name, entry in controls.items()}
         if labels != self._labels:
             self._labels, self.fields = labels, {}
             while (item := self._grid.takeAt(0)) is not None:
@@ -89,7 +91,9 @@ class ThresholdPage(Page):
                 field.edited.connect(partial(self.held.hold, name))
                 field.rejected.connect(self.message.show_error)
                 row, column = divmod(index, _FIELDS_IN_A_ROW)
-                self._grid.addWidget(plain_label(shortened(label, 24), wrap=False), row, 2 * column + 1)
+                self._grid.addWidget(
+                    plain_label(shortened(controls[name].label or name, 28), wrap=False), row, 2 * column + 1
+                )
                 self._grid.addWidget(field, row, 2 * column + 2)
         for name, field in self.fields.items():
             control = scenario.control(name)
