@@ -193,7 +193,7 @@ def _hidden_totals(matrix: Array, groups: Groups, parts: Flags, chosen: list[Col
                     name=names[cut],
                 )
                 raise groups.question(question, column)
-            if (top := half_share(sums)) is not None:
+            if not words.AGE.within(column.name) and (top := half_share(sums)) is not None:
                 remarks.warnings.append(
                     tr(
                         '"{name}" is at least as large as all other rows together. '
@@ -249,7 +249,8 @@ def report_gaps(yearly: Yearly, groups: Groups, parts: Flags, covered: Flags, re
                 years=spans(years[withheld].tolist()),
             )
         )
-    absent = np.isnan(amounts) & counted & ~yearly.withheld & has_value & ~np.isnan(amounts).all(axis=1)[:, None]
+    ever = np.any(~np.isnan(amounts), axis=1, keepdims=True)
+    absent = np.isnan(amounts) & counted & ~yearly.withheld & has_value & ever
     usual = np.nansum(amounts, axis=1) / np.maximum(1, (~np.isnan(amounts)).sum(axis=1))
     lacking: Flags = (usual @ absent > _NOTICEABLE * np.nansum(amounts[parts], axis=0)) & ~np.isnan(amounts[parts]).all(
         axis=0

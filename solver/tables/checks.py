@@ -113,7 +113,9 @@ def warn_of_shape(years: Sequence[int], amounts: Sequence[float], unit: Unit, re
         remarks.warnings.append(tr("There is only one year, {year}. A trend needs several.", year=years[0]))
     if unfinished := {year for year in years if year >= datetime.date.today().year} - remarks.incomplete:
         remarks.warnings.append(tr("Not yet over, so incomplete or a forecast: {years}.", years=spans(unfinished)))
-    if unit is not Unit.COUNT:
+    if not any(amounts):
+        remarks.warnings.append(tr("Every value is 0. If the cells hold formulas, open the file and save it again."))
+    if unit in (Unit.RATE, Unit.SHARE):
         return
     for (before, earlier), (year, later) in pairwise(zip(years, amounts, strict=True)):
         if {before, year} & remarks.incomplete or max(earlier, later) < 100:

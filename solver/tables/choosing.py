@@ -10,7 +10,17 @@ from solver.errors import InputError
 from solver.progress import Steps
 from solver.tables import words
 from solver.tables.grid import FOOTNOTE_MARKS, Grid, fold
-from solver.tables.layout import Column, Layout, Measure, NoYearsError, Role, column_named, layout_of, stray_years
+from solver.tables.layout import (
+    Column,
+    Layout,
+    Measure,
+    NoYearsError,
+    Role,
+    column_named,
+    layout_of,
+    names_time,
+    stray_years,
+)
 from solver.tables.numbers import reading
 from solver.tables.opening import Sheets, sheet_named
 from solver.tables.periods import Period
@@ -28,9 +38,12 @@ def chosen_layout(sheets: Sheets, selection: Selection, remarks: Remarks) -> Ste
     if selection.sheet is not None or len(sheets) == 1:
         grid = sheets[0] if selection.sheet is None else sheet_named(sheets, selection.sheet)
         return (yield from _layout(grid, selection))
-    if stacked := yearly_sheets(sheets):
-        remarks.notes.append(tr("Each sheet was read as the year in its name: {names}.", names=stacked.sheet))
-        return (yield from layout_of(stacked, selection))
+    if stacked := (yield from yearly_sheets(sheets)):
+        layout = yield from layout_of(stacked, selection)
+        own_years = any(period.year for measure in layout.measures for _, period in measure.columns)
+        if not own_years and set(layout.year_candidates) <= set(layout.periods):  # else they are editions of one table
+            remarks.notes.append(tr("Each sheet was read as the period in its name: {names}.", names=stacked.sheet))
+            return layout
     layouts, errors = [], []
     for grid in sheets:
         try:
@@ -38,14 +51,26 @@ def chosen_layout(sheets: Sheets, selection: Selection, remarks: Remarks) -> Ste
         except InputError as error:
             error.place = tr('sheet "{name}"', name=grid.sheet)
             errors.append(error)
-    layouts = [layout for layout in layouts if layout.measures] or layouts
+    for fits in (lambda layout: layout.measures, lambda layout: _has_names(layout, selection), _names_its_years):
+        layouts = [layout for layout in layouts if fits(layout)] or layouts
     if len(layouts) > 1:
         question = tr("More than one sheet has a table with years. Which one?")
         raise AmbiguityError(question, "sheet", [layout.grid.sheet for layout in layouts])
     if not layouts:
         raise max(errors, key=lambda error: not isinstance(error, NoYearsError) or error.layout is not None)
-    remarks.notes.append(tr('Sheet "{name}" was read: no other has a table with years.', name=layouts[0].grid.sheet))
+    remarks.notes.append(tr('Sheet "{name}" was read: no other has such a table.', name=layouts[0].grid.sheet))
     return layouts[0]
+
+
+def _has_names(layout: Layout, selection: Selection) -> bool:
+    names = {fold(column.name) for column in layout.columns} | {fold(each.name) for each in layout.measures}
+    return all(fold(name) in names for name in (selection.value, *dict(selection.where)) if name)
+
+
+def _names_its_years(layout: Layout) -> bool:
+    """Unlike a cover sheet, which has a date or two among other things."""
+    several = any(len(measure.columns) > 1 for measure in layout.measures)
+    return several or any(names_time(column) or len(column.sample) > 3 for column in layout.periods)
 
 
 def _layout(grid: Grid, selection: Selection) -> Steps[Layout]:

@@ -55,7 +55,8 @@ def series_from(
         and not words.REMARK.within(column.name)
     ]
     names = [label, *shared, *(cells.at(0) for column, cells in labels.items() if words.INDICATOR.within(column.name))]
-    unit = checks.unit_of(names, layout.titles + layout.footnotes, values)
+    captions = [layout.grid.sheet, *layout.titles, *layout.footnotes]
+    unit = checks.unit_of(names, captions, values)
     if selection.population is not None:
         yield from _convert(layout, rows, values, unit, selection, remarks)
     yield Progress(tr("Adding up"))
@@ -90,7 +91,7 @@ def series_from(
     years = tuple(yearly.years[has].tolist())
     sums = tuple(float(f"{each:.15g}") for each in np.nansum(amounts, axis=0)[has])
     if selection.population is None:
-        checks.warn_of_unit(unit, names, layout.titles + layout.footnotes, remarks)
+        checks.warn_of_unit(unit, names, captions, remarks)
     checks.warn_of_periods(values, remarks)
     checks.warn_of_running_totals(values, groups.of_row, remarks)
     checks.warn_of_shape(years, sums, unit, remarks)

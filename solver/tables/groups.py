@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from solver.tables import words
+from solver.tables.grid import fold
 from solver.tables.layout import Column, Role
 from solver.tables.questions import AmbiguityError
 from solver.tables.rows import Coded, Integers, Rows, combined
@@ -115,7 +116,7 @@ def _subsets(texts: list[str]) -> list[str]:
     """Such as "TB cases" and "MDR-TB cases". A row called "Total" is dealt with as a total."""
     if any(map(words.is_total, texts)):
         return []
-    wholes = [text for text in texts if words.EVERY_CASE.make_up(text)]
+    wholes = [text for text in texts if words.EVERY_CASE.make_up(text) and words.plain(text) not in ("de", "of")]
     parts = [text for text in texts if words.OF_WHICH.within(text) or (wholes and words.SUBSET.within(text))]
     return [(wholes or texts)[0], parts[0]] if parts and len(texts) > 1 else []
 
@@ -146,6 +147,8 @@ def _overlap(texts: list[str]) -> list[str]:
             ranges.append((int(found[1]), int(found[2]), text))
         elif found := re.fullmatch(rf"(\d\d?){unit} ?(?:\+|plus|and over|e mais|y mas){unit}", plain):
             ranges.append((int(found[1]), 200, text))
+        elif found := re.fullmatch(rf"(?:< ?|under |menor de )(\d\d?){unit}", fold(text)):
+            ranges.append((0, int(found[1]), text))
     return next(([one[2], other[2]] for one, other in pairwise(sorted(ranges)) if other[0] < one[1]), [])
 
 

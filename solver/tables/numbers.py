@@ -113,6 +113,7 @@ class Evidence:
     def __init__(self) -> None:
         self.proofs: dict[str, tuple[int, str]] = {}  # mark → the first (line, text) that needs it
         self.doubtful: tuple[int, str] | None = None  # the first like 1.234
+        self.grouped: dict[str, tuple[int, str]] = {}  # mark → the first that is whole only under it
         self.small_whole = False  # one like 987
         self.large_whole = False  # one like 1234
 
@@ -125,6 +126,7 @@ class Evidence:
                 self.proofs.setdefault("," if number.point is None else ".", (line, text))
             elif number.point != number.comma:
                 self.doubtful = self.doubtful or (line, text)
+                self.grouped.setdefault("." if abs(number.point) > abs(number.comma) else ",", (line, text))
             elif number.point >= 1000:
                 self.large_whole |= text.isdecimal()
             elif number.point > 0:
@@ -141,8 +143,9 @@ def decimal_mark(
     """
     if chosen:
         return chosen, ""
-    if len(column.proofs) == 2:
-        (line, text), (other_line, other) = sorted(column.proofs.values())
+    needs = column.proofs or (column.grouped if counts else {})
+    if len(needs) == 2:
+        (line, text), (other_line, other) = sorted(needs.values())
         message = tr(
             '"{text}" and "{other}" (line {line}) use different decimal marks. Write them in the same way.',
             text=other,

@@ -144,7 +144,7 @@ def _in_words(text: str) -> Period | None:
         if named[-1] - named[0] > 1:
             return SEVERAL_YEARS
         period = period._replace(fiscal=True)
-    elif (short := _SHORT_FISCAL.search(fold(text))) and not months and (span := _fiscal(short[0])):
+    elif years and (short := _SHORT_FISCAL.search(fold(text))) and not months and (span := _fiscal(short[0])):
         period = span
         used.add(years[0] + 1)
     if numbered := _numbered_part(tokens, set(years)):
@@ -210,6 +210,9 @@ def periods_in(texts: Collection[str], name: str = "", order: str | None = None)
     elif per_year != 12:
         periods |= _fractions(texts) or _unmarked_quarters(texts)
     periods |= _numbered_months(texts)
+    spanning = [(text, period.year) for text, period in periods.items() if period and period.fiscal]
+    if len(spanning) == 1 and {Period(spanning[0][1]), Period(spanning[0][1] + 1)} <= set(periods.values()):
+        periods[spanning[0][0]] = SEVERAL_YEARS  # 2019-2020 under 2019 and 2020
     return periods | _dates_by_spacing({text: period for text, period in periods.items() if period and period.day})
 
 
@@ -246,12 +249,14 @@ def _unmarked_quarters(texts: Collection[str]) -> dict[str, Period]:
 
 
 def _by_name(folded: str, name: str, per_year: int) -> Period | None:
-    number = re.fullmatch(r"(\d{1,6})(?:[.,]0+|\.|o)?", folded)
+    number = re.fullmatch(r"(\d{1,6})(?:[.,]0+|\.|o|°|st|nd|rd|th)?", folded)
     part = int(number[1]) if number else _ORDINALS.get(folded, 0)
     if per_year and 0 < part <= 53:
         return _valid(Period(0, per_year, part))
     if per_year in (4, 52) and (found := re.fullmatch(rf"{_YEAR}[-/. ]?(\d\d?)", folded)):
         return _valid(Period(int(found[1]), per_year, int(found[2])))
+    if per_year == 12 and (found := re.fullmatch(r"(0[1-9]|1[0-2])[-/](\d\d)", folded)) and int(found[2]) > 12:
+        return Period(_century(int(found[2])), 12, int(found[1]))
     if per_year and words.UNKNOWN.make_up(folded):
         return Period(0, per_year)
     if words.YEAR.make_up(name) and (found := re.fullmatch(r"([12])[.,' ](\d{3})(?:[.,]0+)?", folded)):

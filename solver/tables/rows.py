@@ -84,6 +84,8 @@ def _body(layout: Layout, remarks: Remarks) -> Steps[tuple[Integers, list[int]]]
         if end % BATCH == 0:
             yield Progress(tr("Sorting out the rows"))
     skipped = grid.lines[: header.top] + grid.lines[end:]
+    if header.rows:  # a row that numbers the columns
+        skipped += grid.lines[header.rows[-1] + 1 : header.start]
     if grid.ends_abruptly and end == len(grid) > header.start + 1 and grid.width(end - 1) < grid.width(end - 2):
         end -= 1
         remarks.warnings.append(

@@ -1,6 +1,6 @@
 """Tables that come in pieces, one for each year, joined into one with a column of years."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from solver.progress import Progress, Steps
 from solver.tables import words
@@ -11,23 +11,25 @@ from solver.tables.periods import period_in
 from solver.text import listed, tr
 
 
-def yearly_sheets(sheets: Sheets) -> Grid | None:
-    """From sheets that are named after years and have the same columns, in any order."""
-    dated = [(year, grid) for grid in sheets if (year := _year_in(grid.sheet))]
-    headers = [_first_header(grid) for _, grid in dated]
-    names = [_names(header, year) if header else [] for header, (year, _) in zip(headers, dated, strict=True)]
-    if len(dict(dated)) < max(2, len(dated)) or not all(names):
+def yearly_sheets(sheets: Sheets) -> Steps[Grid | None]:
+    """From sheets that are named after years or their parts. Columns are matched by their names."""
+    dated = [(period, grid) for grid in sheets if (period := period_in(grid.sheet)) and period.year and period.per_year]
+    headers = [header for _, grid in dated if (header := _first_header(grid))]
+    if len({period[:4] for period, _ in dated}) < max(2, len(dated)) or len(headers) < len(dated):
         return None
-    keys = [[fold(name) for name in each] for each in names]
-    if any(each != keys[0] and sorted(each) != sorted(set(keys[0])) for each in keys):
+    names = [_names(header, period.year) for header, (period, _) in zip(headers, dated, strict=True)]
+    every = {key: name for each in names for key, name in each.items()}
+    if len(set(every).intersection(*names)) < min(2, len(every)):
         return None
     stacked = Grid(sheets[0].name, listed(grid.sheet for _, grid in dated), sheets[0].sheets)
-    for (year, grid), header, own in zip(dated, filter(None, headers), keys, strict=True):
-        if not len(stacked):
-            stacked.append(grid.lines[header.top], [*names[0], tr("Year of the sheet")])
-        order = range(len(own)) if own == keys[0] else [own.index(key) for key in keys[0]]
+    stacked.append(1, [*every.values(), tr("Year of the sheet")])
+    for (period, grid), header, own in zip(dated, headers, names, strict=True):
+        positions = {key: at for at, key in enumerate(own)}
+        order = [positions.get(key, -1) for key in every]
         for index in range(header.start, len(grid)):
-            _append(stacked, grid, index, order, year)
+            if (index - header.start) % BATCH == 0:
+                yield Progress(tr("Reading {name}", name=grid.sheet))
+            _append(stacked, grid, index, order, grid.sheet if period.part else str(period.year))
     return stacked
 
 
@@ -38,7 +40,7 @@ def yearly_blocks(grid: Grid) -> Steps[Grid | None]:
         return None
     repeats = {fold(grid.packed(index)) for index in range(header.top, header.start)}
     stacked = Grid(grid.name, grid.sheet, grid.sheets, grid.separator, notes=list(grid.notes))
-    stacked.append(grid.lines[header.top], [*_names(header, 0), tr("Year of the heading")])
+    stacked.append(grid.lines[header.top], [*_names(header, 0).values(), tr("Year of the heading")])
     year, used = 0, list[int]()
     for index in range(len(grid)):
         if index % BATCH == 0:
@@ -53,7 +55,7 @@ def yearly_blocks(grid: Grid) -> Steps[Grid | None]:
                     return None  # another header: its columns may mean something else
                 continue
             used += [year] if used[-1:] != [year] else []
-            _append(stacked, grid, index, range(len(header.parts)), year)
+            _append(stacked, grid, index, range(len(header.parts)), str(year))
     return stacked if len(set(used)) > 1 and all(used) else None
 
 
@@ -66,13 +68,17 @@ def _first_header(grid: Grid) -> Header | None:
     return next((header for header in possible_headers(grid) if header.rows), None)
 
 
-def _names(header: Header, year: int) -> list[str]:
-    """Without the piece's own year, as in `Cases 2021`."""
-    names = [" ".join(parts) for parts in header.parts]
-    return [" ".join(word for word in name.split() if word != str(year)) or (name and tr("values")) for name in names]
+def _names(header: Header, year: int) -> dict[tuple[str, int], str]:
+    """Without the piece's own year, as in `Cases 2021`. A key is a folded name and which occurrence it is."""
+    names: dict[tuple[str, int], str] = {}
+    for parts in header.parts:
+        name = " ".join(word for word in " ".join(parts).split() if word != str(year))
+        name = name or (tr("values") if parts else "")
+        names[fold(name), sum(key == fold(name) for key, _ in names)] = name
+    return names
 
 
-def _append(stacked: Grid, grid: Grid, index: int, order: Iterable[int], year: int) -> None:
+def _append(stacked: Grid, grid: Grid, index: int, order: Sequence[int], period: str) -> None:
     cells = grid.row(index)
-    own = [cells[at] if at < len(cells) else "" for at in order]
-    stacked.append(grid.lines[index], [*own, "" if grid.is_alone(index) else str(year), *cells[len(own) :]])
+    own = [cells[at] if 0 <= at < len(cells) else "" for at in order]
+    stacked.append(grid.lines[index], [*own, "" if grid.is_alone(index) else period, *cells[max(order) + 1 :]])

@@ -58,6 +58,8 @@ def half_share(matrix: Array) -> int | None:
     has = amounts[top] > 0
     own, others, count = amounts[top, has], (amounts.sum(axis=0) - amounts[top])[has], amounts.any(axis=1).sum()
     near = np.allclose(own, others, rtol=0.1 if count > 3 else _ROUNDING)
+    if count == 2:
+        return top if agree(own, others).all() and _surprise(own) > np.log(1_000) else None
     return top if count > 2 and (near or (own > 10 * others).all()) else None
 
 

@@ -28,8 +28,8 @@ YEAR = Words("years?|yr|fy|tahun|thn|anos?|anio|annees?|jahr|anno|jaar|mwaka|Ð³Ð
 DATE = Words("dates?|tanggal|tgl|data|dt|fecha|time|timestamp|waktu|period|periode|periodo|period(id|name|code)|pe")
 PARTS_OF_A_YEAR = {
     12: Words("months?|mon?|mth|monat|bulan|bln|mes|meses|mois"),
-    4: Words("quarters?|qtr|q|triwulan|tw|kuartal|trimestre|trim"),
-    2: Words("semester|semestre|half"),
+    4: Words("quarters?|qtr|q|triwulan|tribulan|tw|kuartal|trimestre|trim"),
+    2: Words("semester|smt|semestre|half"),
     52: Words("weeks?|wk|epiweek|minggu|pekan|semana|semaine"),
 }
 CODE = Words(
@@ -128,7 +128,10 @@ TOTAL = Words(
     r"|ambos( (os )?sexos)?|todas (as idades|las edades)|ensemble|tous( ages)?|les deux sexes|l \+ p|m \+ f"
     r"|laki laki (\+|dan) perempuan|world|global|national|nasional|nacional"
 )
-SUBTOTAL = Words(r"(sub ?)?(totals?|jumlah|jml)( .*)?|.* (sub ?)?totals?")
+SUBTOTAL = Words(
+    r"(sub ?)?(totals?|jumlah|jml)( .*)?|.* (sub ?)?totals?"
+    r"|(all|semua|seluruh) (?!other|remaining|saints|souls)\w+|t o t a l|j u m l a h"
+)
 
 SHARES = (RATE, OTHER_RATE, PERCENT, AVERAGE)
 

@@ -12,8 +12,10 @@ from solver import limits
 from solver.errors import InputError
 from solver.progress import Progress, Steps
 from solver.tables.grid import EXACT, Grid
+from solver.tables.periods import FIRST_YEAR, LAST_YEAR
 from solver.text import tr
 
+_DAY_ZERO = datetime.date(1899, 12, 30).toordinal()
 _CHUNK = 1 << 18
 _MOST_CELLS = 30_000_000  # a sheet is held as a full rectangle, however few of its cells are filled
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,8})"[^>]*(?<!/)>')
@@ -51,8 +53,9 @@ def _text(cell: object) -> str:
         return cell.replace(EXACT, "")
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() else f"{cell:.15g}{EXACT}"
-    if isinstance(cell, datetime.datetime):
-        return cell.date().isoformat()
+    if isinstance(cell, datetime.date):
+        serial = cell.toordinal() - _DAY_ZERO
+        return str(serial) if FIRST_YEAR <= serial <= LAST_YEAR else cell.isoformat()[:10]  # a year, shown as a date
     return str(cell)
 
 

@@ -65,8 +65,12 @@ def test_rows_that_are_named_are_all_added(saved, tbgui):
 
 def test_totals_over_two_labels(counts):
     cells = {("A", "Male"): 10, ("A", "Female"): 7, ("B", "Male"): 40, ("B", "Female"): 25}
+
+    def count(place, sex, year):
+        return sum(n + year - 2019 for (p, s), n in cells.items() if place in (p, "Total") and sex in (s, "Both sexes"))
+
     rows = [
-        f"{place},{sex},{year},{sum(n + year - 2019 for (p, s), n in cells.items() if place in (p, 'Total') and sex in (s, 'Both sexes'))}"
+        f"{place},{sex},{year},{count(place, sex, year)}"
         for place in ("A", "B", "Total")
         for sex in ("Male", "Female", "Both sexes")
         for year in SUM
@@ -171,7 +175,8 @@ def test_several_likely_values(counts):
 
 
 def test_matching_of_rows(counts):
-    text = "code,place,year,cases\n004,11 Rondônia,2019,1\n004,11 RONDONIA*,2020,2\n5,Bogor,2019,30\n6,Kota Bogor,2019,400\n"
+    text = "code,place,year,cases\n004,11 Rondônia,2019,1\n004,11 RONDONIA*,2020,2\n"
+    text += "5,Bogor,2019,30\n6,Kota Bogor,2019,400\n"
     assert counts(text, {"code": "4"}) == counts(text, {"place": "11 rondonia"}) == {2019: 1, 2020: 2}
     assert counts(text, {"Place": "bogor"}) == {2019: 30}
     assert counts(text, {"year": "2020"}) == {2020: 2}

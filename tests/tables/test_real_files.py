@@ -1,6 +1,8 @@
 """Publishers' own exports give the series that were read from them independently."""
 
+import csv
 import json
+from collections import Counter
 
 import pytest
 
@@ -41,3 +43,11 @@ def test_rates_times_population_give_the_publishers_counts(real_data, tbgui):
     common = ("data", real_data / "who-estimates.csv", "--where", "iso3=IDN", "--value")
     converted = printed(tbgui(*common, "e_inc_100k", "--per-100k-of", "e_pop_num")[1])
     assert converted == pytest.approx(printed(tbgui(*common, "e_inc_num")[1]), rel=0.01)
+
+
+def test_all_countries_add_up_as_in_a_plain_sum(real_data, tbgui):
+    sums = Counter()
+    with (real_data / "who-estimates.csv").open(encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):
+            sums[row["year"]] += float(row["e_inc_num"] or 0)
+    assert printed(tbgui("data", real_data / "who-estimates.csv", "--value", "e_inc_num")[1]) == sums

@@ -54,7 +54,7 @@ def test_an_encoding_can_be_named(counts):
         "year,cases\n２０１９,１２３４\n٢٠٢٠,٩٨٧\n2021,1456\n",
         'year,cases\n"=""2019""","=""1234"""\n\'2020,\'987\n2021,1456\n',
         "year,cases\n2019,1234*\n2020,987 [a]\n2021*,1456²\n* provisional, as of March 2022\n",
-        "TB report, North district\nPrinted: 2022-03-04\n\nyear,cases\n2019,1234\n2020,987\n2021,1456\nSource: registry, 2022\n",
+        "TB report, North\nPrinted: 2022-03-04\n\nyear,cases\n2019,1234\n2020,987\n2021,1456\nSource: registry, 2022\n",
         "Population,250000\nYear,2022\n\nyear,cases\n2019,1234\n2020,987\n2021,1456\n",
         "# exported 2022-01-05\nyear,cases\n2021,1456\n2020,987\n2019,1234\nTotal,3677\nAverage,1225.7\n",
         "year,cases\n2019,1234\n2020,987\nyear,cases\n2021,1456\n",
@@ -192,8 +192,11 @@ def test_never_a_wrong_series(values, separator, group, across, title):
     st.lists(
         st.lists(
             st.sampled_from(
-                ["", "year", "month", "cases", "rate", "Total", "A", "B", "2019", "2020", "2021", "Jan", "Feb", "Q1"]
-                + ["1", "2", "30", "1.234", "0.5", "-", "<5", "2020-01-31", "2019/20", "Source: x", "202001"]
+                [
+                    *("", "year", "month", "cases", "rate", "Total", "A", "B"),
+                    *("2019", "2020", "2021", "Jan", "Feb", "Q1"),
+                    *("1", "2", "30", "1.234", "0.5", "-", "<5", "2020-01-31", "2019/20", "Source: x", "202001"),
+                ]
             ),
             min_size=1,
             max_size=4,

@@ -129,3 +129,43 @@ def test_the_size_limit_counts_the_unpacked_workbook(read, monkeypatch):
 def test_a_stray_cell_far_away_does_not_exhaust_the_memory(read):
     with pytest.raises(InputError, match="column XFD and row 1,000,000"):
         read(workbook({"S": TABLE}, lambda book: book.worksheets()[0].write("XFD1000000", "x")))
+
+
+def test_the_columns_of_yearly_sheets_are_matched_by_name(counts):
+    first = [("district", "cases 2019", "deaths"), ("A", 1000, 3), ("B", 234, 1)]
+    second = [("No", "deaths", "district", "cases 2020"), (1, 5, "B", 87), (2, 2, "A", 900)]
+    assert counts(workbook({"TB 2019": first, "TB 2020": second}), value="cases") == TRUTH
+
+
+def test_a_sheet_for_each_quarter(read):
+    names = [f"Q{quarter} {year}" for year in (2019, 2020) for quarter in (1, 2, 3, 4)][:-1]
+    series = read(workbook({name: [("district", "cases"), ("A", 10), ("B", 3)] for name in names}))
+    assert (series.values, series.incomplete_years) == ((52, 39), (2020,))
+
+
+@pytest.mark.parametrize("table", [TABLE, [("district", 2018, 2019), ("A", 5, 6)]])
+def test_editions_of_one_table_are_not_added_up(counts, table):
+    with pytest.raises(AmbiguityError, match='--sheet: "2021", "2022"'):
+        counts(workbook({"2021": table, "2022": table}))
+
+
+def test_the_sheet_follows_from_the_column(counts):
+    cover = [("Version", 2021), ("Published", datetime.date(2022, 1, 1)), ("Rows", 12)]
+    sheets = {"Cover": cover, "A": [("year", "people"), (2019, 9000), (2020, 9100)], "B": TABLE}
+    assert counts(workbook(sheets), value="cases") == TRUTH
+    assert counts(workbook({"Cover": cover, "B": TABLE})) == TRUTH
+
+
+def test_a_sheet_named_for_rates(read):
+    assert read(workbook({"Rate per 100000": [("place", 2019, 2020), ("A", 312, 302)]})).looks_like_rates
+
+
+def test_formulas_that_were_never_calculated(read):
+    assert "Every value is 0" in read(workbook({"A": [TABLE[0], (2019, "=1+2"), (2020, "=2+5")]})).warnings[0]
+
+
+def test_years_in_cells_formatted_as_dates(counts):
+    def reformat(book):
+        book.worksheets()[0].write_column(3, 1, [2019, 2020], book.add_format({"num_format": "dd/mm/yyyy"}))
+
+    assert counts(workbook({"A": TABLE}, reformat)) == TRUTH

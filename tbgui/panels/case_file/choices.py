@@ -13,38 +13,35 @@ from solver.tables.periods import FIRST_YEAR, LAST_YEAR
 from solver.tables.preview import Preview
 from solver.tables.series import Selection
 from solver.text import tr
+from tbgui.widgets.choice import DropDown
 from tbgui.widgets.labels import set_tooltip
 
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp1256", "cp874", "cp850", "mac_roman", "gb18030")
 _SEARCHABLE_FROM = 15
 
 
-class Picker(QComboBox):
+class Picker(DropDown):
     """Each entry has a text and a value. A long list can be searched by typing any part of an entry."""
 
     def __init__(self, name: str, tip: str = "") -> None:
-        super().__init__()
+        super().__init__(name, characters=8)
         self._entries: list[tuple[str, str | None]] = []
-        self.setAccessibleName(name)
         set_tooltip(self, tip)
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setMinimumContentsLength(8)
         self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-        self.setMaxVisibleItems(20)
         self.setPlaceholderText(tr("Choose…"))
 
     @property
     def value(self) -> str | None:
         return self._entries[self.currentIndex()][1] if self.currentIndex() >= 0 else None
 
-    def offer(self, entries: Iterable[tuple[str, str | None]], current: str | None) -> None:
+    def present(self, entries: Iterable[tuple[str, str | None]], current: str | None) -> None:
         entries = list(entries)
         if current and all(value != current for _, value in entries):
             entries.append((current, current))
         if entries != self._entries:
             self._entries = entries
             self.clear()
-            self.addItems([text for text, _ in entries])
+            self.addItems([text[:200] for text, _ in entries])
             self._allow_search(len(entries) >= _SEARCHABLE_FROM)
         self.setCurrentIndex(next((at for at, (_, value) in enumerate(entries) if value == current), -1))
         self._show_current()
@@ -106,14 +103,14 @@ class RowFilter(QWidget):
         layout.addWidget(self.column, 2)
         layout.addWidget(self.text, 3)
 
-    def offer(self, labels: dict[str, list[str]], column: str | None, text: str | None) -> None:
+    def present(self, labels: dict[str, list[str]], column: str | None, text: str | None) -> None:
         self._labels = labels
-        self.column.offer(_as_they_are(labels), column)
-        self.text.offer([(tr("All, added up"), None), *_as_they_are(labels.get(column or "", ()))], text)
+        self.column.present(_as_they_are(labels), column)
+        self.text.present([(tr("All, added up"), None), *_as_they_are(labels.get(column or "", ()))], text)
 
     def _column_chosen(self) -> None:
         had_text = self.text.value is not None
-        self.offer(self._labels, self.column.value, None)
+        self.present(self._labels, self.column.value, None)
         if had_text:
             self.changed.emit()
 
@@ -180,17 +177,17 @@ class Choices(QWidget):
     def show_preview(self, preview: Preview, *, is_file: bool) -> None:
         selection = self.selection = preview.selection
         self._labels = preview.labels
-        self.sheet.offer(_as_they_are(preview.sheets[0].sheets), preview.sheet or None)
+        self.sheet.present(_as_they_are(preview.sheets[0].sheets), preview.sheet or None)
         if preview.sheet not in preview.sheets[0].sheets:  # a sheet for each year, or none chosen yet
-            self.sheet.offer(
+            self.sheet.present(
                 [(preview.sheet or tr("Choose…"), None), *_as_they_are(preview.sheets[0].sheets)], selection.sheet
             )
         self._form.setRowVisible(self.sheet, len(preview.sheets) > 1)
         across = bool(preview.series or preview.value) and not preview.year_column
         guess = [(tr("In the header") if across else tr("Guess"), None)] if across or selection.year_column else []
-        self.year.offer([*guess, *_as_they_are(preview.year_choices)], preview.year_column or None)
+        self.year.present([*guess, *_as_they_are(preview.year_choices)], preview.year_column or None)
         names = {ROW_COUNT.name: tr("One case for each row")}
-        self.value.offer([(names.get(name, name), name) for name in preview.value_choices], preview.value or None)
+        self.value.present([(names.get(name, name), name) for name in preview.value_choices], preview.value or None)
         self._form.setRowVisible(self.year, self.year.count() > 0)
         self._form.setRowVisible(self.value, self.value.count() > across)
         self._show_filters(preview)
@@ -207,16 +204,16 @@ class Choices(QWidget):
         while len(self.filters) < len(pairs):
             self._append_filter()
         for at, row in enumerate(self.filters):
-            row.offer(preview.labels, *(pairs[at] if at < len(pairs) else (None, None)))
+            row.present(preview.labels, *(pairs[at] if at < len(pairs) else (None, None)))
             self._form.setRowVisible(row, at < len(pairs))
         self.add_filter.setVisible(bool(preview.labels))
 
     def _show_options(self) -> None:
         selection, guess = self.selection, (tr("Guess"), None)
-        self.decimal.offer([guess, (tr("Point: 1,234.5"), "."), (tr("Comma: 1.234,5"), ",")], selection.decimal)
+        self.decimal.present([guess, (tr("Point: 1,234.5"), "."), (tr("Comma: 1.234,5"), ",")], selection.decimal)
         orders = [(tr("Day, month, year"), "dmy"), (tr("Month, day, year"), "mdy"), (tr("Year, month, day"), "ymd")]
-        self.date_order.offer([guess, *orders], selection.date_order)
-        self.encoding.offer([guess, *_as_they_are(_ENCODINGS)], selection.encoding)
+        self.date_order.present([guess, *orders], selection.date_order)
+        self.encoding.present([guess, *_as_they_are(_ENCODINGS)], selection.encoding)
         self.drop_duplicates.setChecked(selection.drop_duplicates)
         for field, year in zip((self.first_year, self.last_year), selection.years or (0, 0), strict=True):
             with QSignalBlocker(field):
@@ -243,7 +240,7 @@ class Choices(QWidget):
         used = {row.column.value for row in self.filters if not row.isHidden()}
         row = next((row for row in self.filters if row.isHidden()), None) or self._append_filter()
         fresh = [name for name, texts in self._labels.items() if name not in used and len(texts) > 1]
-        row.offer(self._labels, [*fresh, *self._labels][0], None)
+        row.present(self._labels, [*fresh, *self._labels][0], None)
         self._form.setRowVisible(row, True)
         row.column.setFocus()
 

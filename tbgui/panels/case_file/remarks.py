@@ -69,7 +69,9 @@ class Remarks(QWidget):
             self._asked = preview.error
             self.question.show_text(preview.error.question)
             names = {ROW_COUNT.name: tr("One case for each row")}
-            self.answer.offer([(names.get(each.label, each.label), each.value) for each in preview.error.choices], None)
+            self.answer.present(
+                [(names.get(each.label, each.label), each.value) for each in preview.error.choices], None
+            )
         elif preview.error:
             self.error.show_error(preview.error)
         if series := preview.series:
@@ -80,7 +82,7 @@ class Remarks(QWidget):
             columns = [name for name in preview.value_choices if words.POPULATION.within(name)]
             columns = [name for name in columns if not words.is_share(name)]
             entries = [*((name, name) for name in columns), (tr("A number"), None)]
-            self.population_column.offer(entries, entries[0][1])
+            self.population_column.present(entries, entries[0][1])
             self.population_column.setVisible(bool(columns))
             self._show_population_field()
 
