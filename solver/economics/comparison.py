@@ -3,18 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from solver.control.solution import Solution
 from solver.economics.frontier import Status, standings
 from solver.scenarios.scenario import Scenario, Strategy
+from solver.simulation.ledger import ledger
 from solver.simulation.results import Trajectory
 
 # A difference below this share of the effect is within the integrator's error, so it is no difference.
 _NOISE = 2e-7
+# A schedule typed from a table of rounded levels may pass its budget by this much.
+_ROUNDING = 1.005
 
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """One strategy's line in the summary; the names are those of the columns of `summary.csv`."""
+    """One strategy's line in the summary; the names are those of the columns of `summary.csv`.
+
+    A plan is not `affordable` if it costs more than the scenario's budget, as a user's own schedule may.
+    """
 
     strategy: Strategy
     objective: float
@@ -31,6 +39,7 @@ class Row:
     icer: float | None
     status: Status
     converged: bool
+    affordable: bool
     solution: Solution
 
     @property
@@ -78,8 +87,20 @@ def tabulate(scenario: Scenario, solutions: Sequence[Solution]) -> Comparison:
             icer=standing.icer,
             status=standing.status,
             converged=solution.converged,
+            affordable=solution is solutions[0] or _affordable(scenario, solution),
             solution=solution,
         )
         for solution, averted, standing in zip(solutions, gains, ranked, strict=True)
     )
     return Comparison(scenario, tuple(rows))
+
+
+def _affordable(scenario: Scenario, solution: Solution) -> bool:
+    if solution.strategy.budgeted:
+        return True  # it kept to the scenario's budget, or the user gave it another
+    if scenario.budget is not None and solution.outcomes.cost > scenario.budget * _ROUNDING:
+        return False
+    if scenario.yearly_budget is None:
+        return True
+    limits = scenario.yearly_budget * _ROUNDING * np.diff(scenario.year_ends())
+    return bool(np.all(ledger(scenario, solution.plan).cost <= limits))

@@ -11,7 +11,7 @@ from solver.tables.writing import Cell, csv_bytes
 
 _ROW_COLUMNS = (
     *("objective", "burden", "cost", "active_years", "infections", "cases", "notifications", "deaths"),
-    *("averted", "acer", "icer", "status", "converged", "dalys"),
+    *("averted", "acer", "icer", "status", "converged", "dalys", "affordable"),
 )
 _SOLUTION_COLUMNS = ("method", "residual", "error", "on_target")
 

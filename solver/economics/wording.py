@@ -1,8 +1,9 @@
 """Outcomes and recommendations in plain words."""
 
-from solver.economics.comparison import Comparison, Row
+from solver.economics.comparison import Comparison, Row, tabulate
+from solver.economics.inputs import currency
 from solver.scenarios.scenario import Scenario
-from solver.text import rounded, tr
+from solver.text import listed, rounded, tr
 
 
 def outcome_label(outcome: str) -> str:
@@ -51,14 +52,23 @@ def effect_warning(scenario: Scenario) -> str:
 
 def best_buy(comparison: Comparison, willingness: float) -> Row:
     """The most effective frontier strategy whose ICER is within the willingness to pay: the best net benefit."""
-    affordable = [row for row in comparison.frontier if row.icer is None or row.icer <= willingness]
-    return max(affordable, key=lambda row: row.averted)
+    worthwhile = [row for row in _affordable(comparison).frontier if row.icer is None or row.icer <= willingness]
+    best = max(worthwhile, key=lambda row: row.averted)
+    return next(row for row in comparison.rows if row.solution is best.solution)
+
+
+def _affordable(comparison: Comparison) -> Comparison:
+    if all(row.affordable for row in comparison.rows):
+        return comparison
+    return tabulate(comparison.scenario, [row.solution for row in comparison.rows if row.affordable])
 
 
 def recommendation(comparison: Comparison, willingness: float) -> str:
     """Which strategy a willingness to pay buys, and why, in one sentence."""
     if warning := effect_warning(comparison.scenario):
         return warning
+    converged, over_budget = comparison.converged, [row.strategy.name for row in comparison.rows if not row.affordable]
+    comparison = _affordable(comparison)
     choice = best_buy(comparison, willingness)
     dearer = next((row for row in comparison.frontier if row.averted > choice.averted), None)
     if choice.icer is None:
@@ -81,12 +91,14 @@ def recommendation(comparison: Comparison, willingness: float) -> str:
         )
     sentence = tr(
         "Paying up to {willingness} per {unit} averted, choose “{name}”: {reason}, and {limit}.",
-        willingness=rounded(willingness),
+        willingness=f"{currency(comparison.scenario)} {rounded(willingness)}".strip(),
         unit=outcome_unit(comparison.scenario.effect),
         name=choice.strategy.name,
         reason=reason,
         limit=limit,
     )
-    if comparison.converged:
+    if over_budget:
+        sentence += " " + tr("Left out as over the budget: {names}.", names=listed(over_budget))
+    if converged:
         return sentence
     return tr("Not reliable, because a strategy did not converge. {sentence}", sentence=sentence)

@@ -38,10 +38,10 @@ class CalibrationSettings(Table):
 
 
 class CalibrationRecord(CalibrationSettings):
-    """`before` holds every parameter's value before the calibration, and `plausible` the ranges that it used.
+    """What was believed before the data: the values (`before`), `plausible` ranges and `initial` numbers.
 
-    `initial` is the people found for the first data year, when the formulas' `t` was `elapsed`. `best` holds
-    the values found: one for a constant parameter, and one a year for a drifting one.
+    What was found: the `people` in the first data year, when the formulas' `t` was `elapsed`, and the `best`
+    values, one for a constant parameter and one a year for a drifting one.
     """
 
     converged: bool = True
@@ -49,6 +49,7 @@ class CalibrationRecord(CalibrationSettings):
     before: dict[str, Number]
     plausible: dict[str, tuple[Number, Number]]
     initial: dict[str, NonNegative]
+    people: dict[str, NonNegative]
     best: dict[str, tuple[Number, ...]]
 
     def settings(self) -> CalibrationSettings:

@@ -1,0 +1,114 @@
+"""From a calibration to the scenario that continues it, and back."""
+
+import numpy as np
+
+from solver.calibration.posterior import Posterior
+from solver.calibration.results import Calibration
+from solver.calibration.search import best_steps
+from solver.errors import InputError
+from solver.files.schema import mistake
+from solver.fitting.choices import fittable_parameters
+from solver.progress import Steps
+from solver.scenarios.calibration import CalibrationRecord
+from solver.scenarios.scenario import Scenario
+from solver.text import tr
+
+
+def planning_scenario(found: Calibration, original: Scenario) -> Scenario:
+    """`original`, the scenario that was calibrated, moved to the year after the data with the values found."""
+    posterior, model = found.posterior, original.model
+    placed, names = posterior.scenario, list(model.compartments)
+    before = placed.default_values() | placed.parameters
+    record = CalibrationRecord(
+        **dict(posterior.settings),
+        converged=found.converged,
+        elapsed=placed.elapsed,
+        before={name: before[name] for name in fittable_parameters(model)},
+        plausible=posterior.unknowns.ranges,
+        initial=placed.initial_values(),
+        people=dict(zip(names, found.path[0].tolist(), strict=False)),
+        best=found.values,
+    )
+    # A target or a schedule was meant for other years.
+    moved = original.start_year not in (None, found.end_year)
+    kept = [strategy for strategy in original.strategies if not (moved and (strategy.target or strategy.schedule))]
+    scenario = original.replace(
+        start_year=found.end_year,
+        elapsed=placed.elapsed + len(found.years),
+        parameters=placed.parameters | {name: values[-1] for name, values in found.values.items()},
+        initial=dict(zip(names, np.maximum(found.path[-1], 0).tolist(), strict=False)),
+        strategies=kept,
+        calibration=record,
+    )
+    place = posterior.settings.place
+    description = tr(
+        "Starts in {year}, from the model calibrated to the figures for {first} to {last}.",
+        year=found.end_year,
+        first=int(found.years[0]),
+        last=found.end_year - 1,
+    )
+    return scenario.replace(
+        title=tr("TB plan for {place}", place=place) if place else original.title, description=description
+    )
+
+
+def before_calibration(scenario: Scenario) -> Scenario:
+    """What to calibrate again: the calibrated values are put back, and the user's later edits stay."""
+    record = scenario.calibration
+    if record is None:
+        return scenario
+    model, values = scenario.model, scenario.parameter_values()
+    restored = {
+        name: record.before[name]
+        for name, best in record.best.items()
+        if name in record.before and best[-1:] == (values.get(name),)
+    }
+    defaults = scenario.default_values()
+    merged = scenario.parameters | restored
+    return scenario.replace(
+        elapsed=record.elapsed,
+        parameters={name: value for name, value in merged.items() if value != defaults[name]},
+        initial={name: people for name, people in record.initial.items() if name in model.compartments},
+        calibration=None,
+    )
+
+
+def edited_since_calibration(scenario: Scenario) -> list[str]:
+    """The parameters that shape the epidemic, and no longer have the values that the calibration had or found."""
+    record = scenario.calibration
+    if record is None:
+        return []
+    known = record.before | {name: best[-1] for name, best in record.best.items() if best}
+    values = scenario.default_values() | scenario.parameters
+    return [name for name, value in values.items() if known.get(name, value) != value]
+
+
+def saved_calibration_steps(scenario: Scenario) -> Steps[Calibration]:
+    """The calibration that a scenario remembers, without draws. Later edits to its values play no part."""
+    record, model = scenario.calibration, scenario.model
+    if record is None:
+        raise InputError(tr("the scenario has not been calibrated. Calibrate it to a case file first."))
+    stale = mistake(("calibration",), tr("the model has changed since it was calibrated. Calibrate it again."))
+    if set(record.before) != set(fittable_parameters(model)) or not (
+        set(record.initial) == set(record.people) == set(model.compartments)
+    ):
+        raise stale
+    held = {name: (value, value) for name, value in record.before.items()}
+    then = scenario.replace(
+        elapsed=record.elapsed,
+        parameters=scenario.parameters | record.before,
+        plausible=held | record.plausible,
+        yearly={name: changes for name, changes in scenario.yearly.items() if name not in record.best},
+        initial=record.initial,
+    )
+    posterior = Posterior(then, record.settings())
+    try:
+        with np.errstate(all="raise"):
+            point = posterior.unknowns.point(
+                np.array([record.people[name] for name in model.compartments]), record.best
+            )
+    except (ArithmeticError, LookupError, ValueError):
+        raise stale from None
+    if len(point) != posterior.unknowns.count:
+        raise stale
+    return (yield from best_steps(posterior, np.pad(point, (0, posterior.size - len(point)))))

@@ -1,0 +1,127 @@
+"""A calibration as least squares: the data, the beliefs and a start near equilibrium, each as standard normals."""
+
+import casadi as ca
+import numpy as np
+
+from solver.arrays import Array
+from solver.calibration.evidence import Evidence
+from solver.calibration.unknowns import Unknowns
+from solver.fitting.integration import Integrator
+from solver.fitting.start import resized
+from solver.models.equations import Equations, equations_of
+from solver.models.model import COUNTS
+from solver.scenarios.calibration import CalibrationSettings
+from solver.scenarios.scenario import Scenario
+from solver.simulation.calls import evaluate_rows
+
+# Standard deviations of how far the start is from equilibrium: of the change a year in a compartment's share,
+# and of the imbalance between what enters and leaves it, which is what holds the slow ones.
+_CHANGE_A_YEAR = 0.03
+_IMBALANCE = 0.2
+_SLOWEST_TURNOVER = 0.01
+_DOUBLINGS = 8
+_NUDGE = 1e-3  # derivatives by so small a change never set the integrator's step
+
+
+class Posterior:
+    """A point holds the `unknowns`, then the `evidence`'s shared errors. Methods take runs × that."""
+
+    def __init__(self, scenario: Scenario, settings: CalibrationSettings) -> None:
+        self.settings = settings
+        self.evidence = evidence = Evidence(scenario.model, settings)
+        placed = scenario.replace(start_year=evidence.first_year, strategies=(), minimise="burden")
+        self.scenario = resized(placed, float(evidence.population[1][0]))
+        self.unknowns = Unknowns(self.scenario, settings, evidence.years)
+        self.size = self.unknowns.count + evidence.biases.shape[1]
+        self._equations = equations_of(scenario.model)
+        self._integrators = [Integrator(self.scenario, 1)] * evidence.years
+        if self._equations.depends_on_time:
+            later = (self.scenario.replace(elapsed=scenario.elapsed + year) for year in range(evidence.years))
+            self._integrators = [Integrator(each, 1) for each in later]
+
+    def paths(self, points: Array, *, adaptive: bool = False) -> Array:
+        """Runs × (years + 1) × (compartments, then running totals of `COUNTS`); NaN for an impossible run."""
+        parameters, people = self.unknowns.parameters(points), self.unknowns.people(points)
+        size = people.shape[1]
+        paths = [np.pad(people, ((0, 0), (0, len(COUNTS))))]
+        for year, integrator in enumerate(self._integrators):
+            with np.errstate(invalid="ignore"):
+                start = np.maximum(paths[-1][:, None, :size], 0)
+                end = integrator.run(parameters[:, year, None], start, adaptive=adaptive)[:, 1, 0]
+            end[:, size:] += paths[-1][:, size:]
+            paths.append(end)
+        return np.stack(paths, axis=1)
+
+    def linearised(self, points: Array, *, exact: bool = True) -> tuple[Array, Array]:
+        """Runs × residuals, and their derivatives by the unknowns. Rough ones are twenty times as fast."""
+        paths, parameters = self.paths(points), self.unknowns.parameters(points)
+        of_people, of_values = self.unknowns.slopes(points)
+        columns, size = self.unknowns.columns, of_people.shape[1]
+        starts = paths[:, 0, :size], parameters[:, 0], np.array([self.scenario.elapsed])
+        balance, by_start = evaluate_rows(self._equations.compiled(_balance), *starts)
+        by_start = by_start.reshape(len(points), -1, size).transpose(0, 2, 1)
+        slopes = np.zeros((*paths.shape, points.shape[1]))
+        slopes[:, 0, :size] = of_people
+        with np.errstate(all="ignore"):
+            yearly = (self._exact_responses if exact else self._rough_responses)(paths[:, :, :size], parameters)
+            for year in range(len(self._integrators)):
+                slopes[:, year + 1] = yearly[:, year] @ np.hstack([slopes[:, year, :size], of_values[:, year]])
+                slopes[:, year + 1, size:] += slopes[:, year, size:]
+            data, of_data = self.evidence.linearised(paths, slopes, points[:, self.unknowns.count :])
+            of_balance = by_start[:, :, :size] @ of_people + by_start[:, :, size:][:, :, columns] @ of_values[:, 0]
+        of_points = np.broadcast_to(np.eye(self.size), (len(points), self.size, self.size))
+        return np.hstack([data, balance, points]), np.hstack([of_data, of_balance, of_points])
+
+    def _exact_responses(self, people: Array, parameters: Array) -> Array:
+        """Runs × years × (a year's end and its counts) × (its start and the estimated parameters)."""
+        size = people.shape[2]
+        moved = [*range(size), *(size + column for column in self.unknowns.columns)]
+        responses = []
+        for year, integrator in enumerate(self._integrators):
+            inputs = np.hstack([np.maximum(people[:, year], 0), parameters[:, year]])
+            nudges = _NUDGE * (np.abs(inputs[:, moved, None]) + 1e-9)
+            layers = np.hstack([inputs[:, None], np.eye(inputs.shape[1])[moved] * nudges])
+            ends = integrator.run(layers[:, :, size:], layers[:, :, :size])[:, 1, 1:]
+            responses.append((ends / nudges).transpose(0, 2, 1))
+        return np.stack(responses, axis=1)
+
+    def _rough_responses(self, people: Array, parameters: Array) -> Array:
+        """The same, with the model's Jacobian held at the middle of each year."""
+        runs, years, _ = parameters.shape
+        size, width = people.shape[2], people.shape[2] + len(COUNTS)
+        middles = ((people[:, :-1] + people[:, 1:]) / 2).reshape(runs * years, -1)
+        times = np.tile(self.scenario.elapsed + np.arange(years) + 0.5, runs)[:, None]
+        function = self._equations.compiled(_jacobian, tuple(self.unknowns.columns))
+        (jacobians,) = evaluate_rows(function, middles, parameters.reshape(runs * years, -1), times)
+        jacobians = np.nan_to_num(jacobians.reshape(runs * years, -1, width).transpose(0, 2, 1)) / 2**_DOUBLINGS
+        # One short implicit step, which is safe for stiff models, doubled until it is a year long.
+        carried = np.linalg.inv(np.eye(size) - jacobians[:, :size, :size])
+        step = np.concatenate([carried, carried @ jacobians[:, :size, size:]], axis=2)
+        counted = jacobians[:, size:, :size] @ step
+        counted[:, :, size:] += jacobians[:, size:, size:]
+        step = np.hstack([step, counted])
+        for _ in range(_DOUBLINGS):
+            twice = step[:, :, :size] @ step[:, :size]
+            twice[:, :, size:] += step[:, :, size:]
+            twice[:, size:] += step[:, size:]
+            step = twice
+        return step.reshape(runs, years, width, -1)
+
+
+def _jacobian(equations: Equations, columns: tuple[int, ...]) -> ca.Function:
+    """(x, p, t) → the derivatives of the change of x and of the counts, by x and by some parameters."""
+    change = ca.substitute(ca.vertcat(equations.rhs, equations.counts), equations.u, ca.SX.zeros(equations.u.shape))
+    slopes = ca.jacobian(change, ca.vertcat(equations.x, equations.p[list(columns)]))
+    return ca.Function("jacobian", [equations.x, equations.p, equations.t], [ca.densify(slopes)])
+
+
+def _balance(equations: Equations) -> ca.Function:
+    """(x, p, t) → by compartment, how far it is from keeping its share; and the derivatives by x and p."""
+    x, signs = equations.x, equations.stoichiometry
+    flows = ca.substitute(equations.flows, equations.u, ca.SX.zeros(equations.u.shape))
+    change = ca.mtimes(signs, flows)
+    turnover = ca.mtimes(ca.fmax(-signs, 0), flows) / x + _SLOWEST_TURNOVER
+    drift = change / x - ca.sum1(change) / ca.sum1(x)
+    distance = ca.densify(drift * ca.sqrt(1 / _CHANGE_A_YEAR**2 + 1 / (_IMBALANCE * turnover) ** 2))
+    slopes = ca.densify(ca.jacobian(distance, ca.vertcat(x, equations.p)))
+    return ca.Function("balance", [x, equations.p, equations.t], [distance, slopes])

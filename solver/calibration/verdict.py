@@ -1,0 +1,150 @@
+"""Whether a calibration can be planned on, and what it leaves open, in plain words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.calibration.results import Calibration
+from solver.fitting.choices import observed_label
+from solver.text import rounded, tr
+
+# The mean relative error past which a series is missed, beyond what chance explains in small counts.
+_TOO_FAR = {"notifications": 0.1, "deaths": 0.4}
+_OTHERS_TOO_FAR = 0.25
+_SURPRISING = 3.0  # standard deviations
+_JUMP = 1.8
+_LARGE_DRIFT = 1.3
+_FEW_YEARS = 4
+_FEW_CASES = 100
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`faults` say why the fit is too poor to plan on, and are empty if it is not. The weightiest caveat is first."""
+
+    summary: str
+    faults: tuple[str, ...]
+    caveats: tuple[str, ...]
+
+
+def verdict(found: Calibration) -> Verdict:
+    faults = _faults(found)
+    errors = [
+        tr(
+            "{percent}% on {what}",
+            percent=rounded(100 * found.mmre(series.observe), 2),
+            what=_label(found, series.observe),
+        )
+        for series in found.posterior.evidence.series
+    ]
+    if faults:
+        summary = tr(
+            "The fit is too poor to plan on. The model is off, on average, by {errors}.", errors=", ".join(errors)
+        )
+    else:
+        summary = tr("The model follows the data: it is off, on average, by {errors}.", errors=", ".join(errors))
+    return Verdict(summary, tuple(faults), tuple(_caveats(found)))
+
+
+def _label(found: Calibration, observe: str) -> str:
+    counts = {"notifications": tr("notified cases"), "cases": tr("estimated new cases"), "deaths": tr("deaths")}
+    return counts.get(observe) or observed_label(found.posterior.scenario.model, observe)
+
+
+def _parameter(found: Calibration, name: str) -> str:
+    return found.posterior.scenario.model.parameters[name].label or name
+
+
+def _faults(found: Calibration) -> list[str]:
+    posterior = found.posterior
+    faults = (
+        []
+        if found.converged
+        else [tr("The search for the best fit did not finish. Check the data, or use fewer years.")]
+    )
+    for series in posterior.evidence.series:
+        values = posterior.evidence.kept(series)[1]
+        chance = float(np.mean(values[values > 0] ** -0.5))
+        if found.mmre(series.observe) > _TOO_FAR.get(series.observe, _OTHERS_TOO_FAR) + chance:
+            message = tr(
+                "The model cannot follow the {what}. Check that all figures are counts of people for the same "
+                "place, and leave out years with incomplete reports.",
+                what=_label(found, series.observe),
+            )
+            faults.append(message)
+    for name, surprise in posterior.unknowns.surprises(found.point).items():
+        if abs(surprise) > 1.5 * _SURPRISING:
+            message = tr(
+                "The data can be met only with an implausible value of “{name}”. Check the population and the counts.",
+                name=_parameter(found, name),
+            )
+            faults.append(message)
+    return faults
+
+
+def _caveats(found: Calibration) -> list[str]:
+    posterior, caveats = found.posterior, []
+    evidence = posterior.evidence
+    if evidence.detected is not None:
+        values = {"percent": rounded(100 * evidence.detected, 3)}
+        caveats.append(
+            tr(
+                "Notifications alone cannot tell more TB from better detection. The fit takes it that about "
+                "{percent}% of new cases are now notified, as you gave, and that incidence changes slowly.",
+                **values,
+            )
+            if posterior.settings.detected
+            else tr(
+                "Notifications alone cannot tell more TB from better detection. The fit assumes that about "
+                "{percent}% of new cases are now notified, and that incidence changes slowly.",
+                **values,
+            )
+        )
+    caveats += _data_caveats(found)
+    for name, surprise in posterior.unknowns.surprises(found.point).items():
+        if _SURPRISING < abs(surprise) <= 1.5 * _SURPRISING:
+            caveats.append(tr("The data pull “{name}” well outside its plausible range.", name=_parameter(found, name)))
+    drifting = {name: values for name, values in found.values.items() if len(values) > 1}
+    for name, values in drifting.items():
+        ratio = values[-1] / values[0] if values[0] else 1.0
+        expected = posterior.unknowns.drifts[name] * (len(values) - 1) ** 0.5
+        if abs(np.log(ratio)) > max(np.log(_LARGE_DRIFT), 2.5 * expected):
+            message = tr(
+                "To follow the data, “{name}” had to change by {percent:+.0f}% over these years: something that the "
+                "model leaves out is at work.",
+                name=_parameter(found, name),
+                percent=100 * (ratio - 1),
+            )
+            caveats.append(message)
+    if drifting:
+        message = tr(
+            "Values are fitted year by year, so a close fit does not show that the forecast is right. "
+            "The forecast keeps them as they were in {year}.",
+            year=found.end_year - 1,
+        )
+        caveats.append(message)
+    return caveats
+
+
+def _data_caveats(found: Calibration) -> list[str]:
+    evidence, caveats = found.posterior.evidence, []
+    years, values = evidence.kept(found.posterior.settings.observing("notifications") or evidence.series[0])
+    if len(years) < _FEW_YEARS:
+        caveats.append(tr("With so few years of data, the trend rests on the model's assumptions."))
+    if values.mean() < _FEW_CASES:
+        caveats.append(tr("With so few cases a year, chance will matter more than the model shows."))
+    ratios = (values[1:] + 10) / (values[:-1] + 10)
+    jumps = [str(int(year)) for year in years[1:][(np.maximum(ratios, 1 / ratios) > _JUMP) & (np.diff(years) == 1)]]
+    if jumps:
+        message = tr(
+            "The counts jump in {years}. If that comes of reporting, leave out the faulty years and fit again.",
+            years=", ".join(jumps),
+        )
+        caveats.append(message)
+    if len(ratios) and not jumps and ratios[-1] < 0.75:
+        message = tr(
+            "The count for {year} is far below the year before, and the plan starts from it. Check that it is complete.",
+            year=int(years[-1]),
+        )
+        caveats.append(message)
+    return caveats

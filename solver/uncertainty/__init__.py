@@ -1,0 +1,1 @@
+"""How sure a comparison is, given what the data and the plausible ranges leave open."""
