@@ -11,7 +11,8 @@ from solver.control.solution import Draft, Solution
 from solver.economics.comparison import Comparison
 from solver.errors import InputError
 from solver.progress import Progress, Steps
-from solver.scenarios.scenario import Scenario, Strategy
+from solver.scenarios.scenario import Scenario
+from solver.scenarios.strategy import Strategy
 from solver.text import tr
 from tbgui.document import Document
 from tbgui.workers.runner import Runner

@@ -30,7 +30,7 @@ from tbgui.workers.runner import activity
 def run(path: Path | None) -> int:
     application = start_application()
     _log_to_file()
-    sys.excepthook = _report
+    sys.excepthook = report_uncaught
     window = first_window(path)
     window.show()
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
@@ -99,5 +99,5 @@ def _log_to_file() -> None:
         log.addHandler(handler)
 
 
-def _report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+def report_uncaught(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
     post(explain(error), "error")

@@ -1,6 +1,6 @@
 """Every colour of the window. Read them from `colours()` when drawing, never at import."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import cache
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -33,7 +33,7 @@ class Colours:
     )
 
     def all(self) -> list[str]:
-        return [*astuple(self)[:-1], *self.series]
+        return [*(each for each in vars(self).values() if isinstance(each, str)), *self.series]
 
 
 LIGHT = Colours()

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from PySide6.QtCore import QByteArray
+from PySide6.QtCore import QByteArray, QEvent
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QMainWindow, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
@@ -28,6 +28,7 @@ from tbgui.workers.runner import activity
 
 if TYPE_CHECKING:
     from tbgui.manual import Manual
+    from tbgui.views.data.view import DataView
 
 
 class MainWindow(QMainWindow):
@@ -71,8 +72,10 @@ class MainWindow(QMainWindow):
         self._splitter.addWidget(self.tabs)
         self._splitter.setStretchFactor(1, 1)
         footer = QHBoxLayout()
-        for line in catalogue.footers(self.document):
+        self._footers = catalogue.footers(self.document)
+        for line in self._footers:
             footer.addWidget(line, 1)
+        footer.addStretch()
         footer.addWidget(self.status)
         self.setCentralWidget(QWidget())
         layout = QVBoxLayout(self.centralWidget())
@@ -94,6 +97,9 @@ class MainWindow(QMainWindow):
     def show_view(self, key: str) -> View:
         self.tabs.setCurrentIndex([tab.key for tab in self.catalogue].index(key))
         return self.views[key]
+
+    def open_cases(self, path: Path) -> None:
+        cast("DataView", self.show_view("data")).panel.open_path(path)
 
     def show_manual(self) -> None:
         from tbgui.manual import Manual
@@ -129,6 +135,8 @@ class MainWindow(QMainWindow):
     def _enter(self, index: int) -> None:
         tab = self.catalogue[index]
         self.place_panels()
+        for line in self._footers:
+            line.setVisible(tab.footers)
         if tab.key not in self.views:
             self.views[tab.key] = view = tab.build(self)
             view.navigate.connect(self.show_view)
@@ -144,6 +152,12 @@ class MainWindow(QMainWindow):
         else:
             self.status.tell(text)
 
+    def event(self, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.UpdateRequest:
+            return super().event(event)
+        with activity().drawing():
+            return super().event(event)
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         urls = event.mimeData().urls()
         if len(urls) == 1 and urls[0].isLocalFile():
@@ -154,7 +168,7 @@ class MainWindow(QMainWindow):
         if path.suffix.lower() == ".toml":
             self.filing.open(path)
         else:
-            self.show_view("data").open_file(path)  # type: ignore[attr-defined]
+            self.open_cases(path)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._closed:

@@ -5,7 +5,7 @@ import logging
 
 import pytest
 
-__all__ = ["choose_file", "gui", "open_window"]
+__all__ = ["choose_file", "gui", "open_window", "solved", "type_into"]
 
 
 @pytest.fixture
@@ -17,9 +17,7 @@ def gui(qtbot, qapp, tmp_path, caplog):
     from tbgui.workers.runner import activity
 
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
-    if not qapp.property("themed"):
-        apply_theme(qapp)
-        qapp.setProperty("themed", True)
+    apply_theme(qapp)
     gc.disable()  # as in the application: Qt objects must not be collected in a worker
     yield qtbot
     for runner in list(activity().runners):
@@ -72,3 +70,30 @@ def choose_file(monkeypatch):
         monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(path))
 
     return choose
+
+
+@pytest.fixture
+def solved(gui):
+    """`solved(window)` waits for the open scenario's comparison, and for the views to show it."""
+
+    def wait(window):
+        gui.waitUntil(lambda: not window.document.dragging and not window.results.runner.busy, timeout=60_000)
+        gui.wait(1)
+        return window.results.comparison
+
+    return wait
+
+
+@pytest.fixture
+def type_into(gui):
+    """`type_into(field, text)` replaces the field's text key by key, and presses Enter."""
+    from PySide6.QtCore import Qt
+
+    def enter(field, text):
+        field.setFocus()
+        field.selectAll()
+        gui.keyClick(field, Qt.Key.Key_Delete)
+        gui.keyClicks(field, text)
+        gui.keyClick(field, Qt.Key.Key_Return)
+
+    return enter

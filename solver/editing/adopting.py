@@ -5,7 +5,8 @@ from typing import Any
 
 from solver import limits
 from solver.models.model import Model
-from solver.scenarios.scenario import Scenario, Strategy
+from solver.scenarios.scenario import Scenario
+from solver.scenarios.strategy import Strategy
 from solver.text import tr
 
 
@@ -34,10 +35,14 @@ def with_edited_model(scenario: Scenario, model: Model, renamed: Mapping[str, st
     for strategy in scenario.strategies:
         used = tuple(map(new_name, strategy.controls))
         if all(name in model.controls for name in used):  # with part of it gone, its name would mislead
-            strategies.append(strategy.replace(controls=used))
+            schedule = strategy.schedule and {new_name(name): levels for name, levels in strategy.schedule.items()}
+            strategies.append(strategy.replace(controls=used, schedule=schedule))
     return scenario.replace(
         model=model,
         parameters=kept(scenario.parameters, "parameters", "value"),
+        yearly=kept(scenario.yearly, "parameters", "value"),
+        sources=kept(scenario.sources, "parameters", "value"),
+        plausible=kept(scenario.plausible, "parameters", "plausible"),
         initial=kept(scenario.initial, "compartments", "initial"),
         controls={name: own for name, own in controls.items() if own},
         strategies=_enough(tuple(strategies), model),

@@ -67,6 +67,8 @@ class Notation:
             terms = self._terms([("+", parse_formula(definition.formula))])
             yield Equation("" if index else tr("where"), Term(self._mathml(Name(name)), name), terms)
         parts = [("+", parse_formula(model.objective.burden))]
+        if (routine := parse_formula(model.objective.cost)) != Constant(0):
+            parts.append(("+", routine))
         for name, control in model.controls.items():
             if control.weight:
                 half = Chain(Name(f"weight_{name}"), (("/", Constant(2)),))

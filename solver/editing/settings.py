@@ -1,11 +1,11 @@
 """The numbers of a scenario that a user can set, each with what a form needs to show and change it."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from solver.economics.inputs import provenance, unit_text
+from solver.editing.notation import split_symbol
 from solver.models.model import Model, Quantity
 from solver.scenarios.scenario import Scenario
 from solver.text import tr
@@ -35,11 +35,31 @@ class Setting:
         match self.key:
             case ("controls", name, part):
                 value = getattr(scenario.control(name), part)
+            case ("parameters", name) if name in scenario.yearly:
+                value = scenario.parameter_values()[name]
+            case ("initial", name) if scenario.equilibrium:
+                value = scenario.initial_values()[name]
             case (table, name):
                 value = getattr(scenario, table).get(name, self.default)
             case _:
                 value = getattr(scenario, self.key[0])
         return float(f"{value * 100:.15g}") if self.percent and value is not None else value
+
+    def origin(self, scenario: Scenario) -> tuple[str, str]:
+        """A word or two to show beside a value that needs it, and where the value comes from."""
+        if self.key[0] == "initial" and scenario.equilibrium:
+            return tr("computed"), tr("The equilibrium of the model. Changing one number fixes them all.")
+        if self.key[0] != "parameters":
+            return "", ""
+        name = self.key[1]
+        if later := [change for change in scenario.parameter_changes() if change[1] == name]:
+            year = (scenario.start_year or 0) + later[0][0]
+            return tr("changes"), tr(
+                "It changes during the plan, first in {year:g}. This is its first value.", year=year
+            )
+        origin, text = provenance(scenario, name)
+        words = {"assumption": tr("assumed"), "fitted": tr("fitted"), "calibrated": tr("fitted")}
+        return words.get(origin, ""), "" if origin == "model" else text
 
     def write(self, scenario: Scenario, value: float | None) -> Scenario:
         value = None if value == self.default else value
@@ -47,8 +67,10 @@ class Setting:
             case ("controls", name, part):
                 return scenario.with_control(name, **{part: value})
             case (table, name):
-                values = {**getattr(scenario, table), name: value}
-                return scenario.replace(**{table: {key: each for key, each in values.items() if each is not None}})
+                change = scenario.with_initial if table == "initial" else scenario.with_parameters
+                changed = change(**{name: (self.default or 0.0) if value is None else value})
+                others = {key: each for key, each in getattr(changed, table).items() if key != name}
+                return changed.replace(**{table: others}) if value is None else changed
         value = self.default if value is None else value
         return scenario.replace(**{self.key[0]: float(f"{value / 100:.15g}") if self.percent and value else value})
 
@@ -61,11 +83,15 @@ class Section(NamedTuple):
     parts: dict[str, list[Setting]]
 
 
-def sections_of(model: Model) -> list[Section]:
+def sections_of(scenario: Scenario) -> list[Section]:
+    """They depend on the model and the currency alone."""
+    model = scenario.model
     controls = {_heading(name, entry): _control(model, name) for name, entry in model.controls.items()}
-    parameters = [
-        _quantity("parameters", name, each, each.value, each.range) for name, each in model.parameters.items()
-    ]
+    parameters = []
+    for (name, entry), value in zip(model.parameters.items(), scenario.default_values().values(), strict=True):
+        rate = scenario.exchange_rate if entry.money else 1.0
+        span = entry.range and (entry.range[0] * rate, entry.range[1] * rate)
+        parameters.append(replace(_quantity("parameters", name, entry, value, span), unit=unit_text(scenario, name)))
     largest = max(entry.initial for entry in model.compartments.values())
     people = [
         _quantity("initial", name, each, each.initial, each.range or (0, _round_up(3 * each.initial or largest / 10)))
@@ -81,7 +107,7 @@ def sections_of(model: Model) -> list[Section]:
 
 
 def at_defaults(scenario: Scenario) -> Scenario:
-    return scenario.replace(parameters={}, initial={}, controls={})
+    return scenario.replace(parameters={}, yearly={}, sources={}, plausible={}, initial={}, controls={})
 
 
 def widened(span: Span, value: float) -> Span:
@@ -104,7 +130,7 @@ def slider_value(span: Span, share: float, whole: bool = False) -> float:
 
 
 def _period() -> list[Setting]:
-    start = tr("The calendar year in which the plan starts. It only labels the time axis.")
+    start = tr("The calendar year in which the plan starts.")
     discount = tr("How much less a cost or a benefit counts for each year that it lies ahead. 3% is common.")
     years = tr("The horizon: how far ahead costs and benefits are counted. Nothing after it counts.")
     return [
@@ -119,20 +145,21 @@ def _control(model: Model, name: str) -> list[Setting]:
     reach = min(0.0, entry.min), max(1.0, entry.max)
     weight = tr("Effort costs weight ÷ 2 × effort² a year, so each step up costs more than the last.")
     bound = tr("The plan keeps the effort between its least and its most. As a rule 0 is none and 1 is full effort.")
-    setting: Callable[..., Setting] = partial(Setting, help=bound, unit=entry.unit)
+    bound = f"{entry.unit}\n{bound}".strip()
     return [
         Setting(("controls", name, "weight"), tr("Cost weight"), entry.weight, _span(entry.weight), help=weight),
-        setting(("controls", name, "min"), tr("Least effort"), entry.min, reach),
-        setting(("controls", name, "max"), tr("Most effort"), entry.max, reach),
+        Setting(("controls", name, "min"), tr("Least effort"), entry.min, reach, help=bound),
+        Setting(("controls", name, "max"), tr("Most effort"), entry.max, reach, help=bound),
     ]
 
 
 def _quantity(table: str, name: str, entry: Quantity, value: float, span: Span | None) -> Setting:
     unit = entry.unit or (tr("people") if table == "initial" else "")
     lines = [tr("Named {name} in files and formulas.", name=name)]
-    if entry.source:
-        lines.append(tr("Source: {source}", source=entry.source))
-    symbol = (entry.symbol or name) if entry.label else ""
+    if entry.source and table == "initial":
+        lines.append(entry.source)
+    # A name that is a word says no more than the label.
+    symbol = entry.symbol or (name if entry.label and len(split_symbol(name)[0]) <= 2 else "")
     return Setting((table, name), entry.label or name, value, span or _span(value), symbol, unit, "\n".join(lines))
 
 

@@ -12,15 +12,16 @@ from solver.errors import InputError, Key, located
 from solver.files.documents import FORMAT
 from solver.files.schema import mistake, place_of
 from solver.models.files import model_from_document
-from solver.models.model import COUNTS, Model
+from solver.models.model import COUNTS, Model, Objective
 from solver.text import tr
 
 Row = dict[str, Any]
 
 NAMED = ("compartments", "parameters", "definitions", "controls")
 SECTIONS = (*NAMED, "flows")
-_NUMBERS = ("initial", "value", "weight", "min", "max")
-_FORMULAS = {"definitions": "formula", "controls": "cost", "flows": "rate"}
+_RANGES = {"range": ("low", "high"), "plausible": ("plausible low", "plausible high")}
+_NUMBERS = ("initial", "value", "weight", "min", "max", "drift", *(end for ends in _RANGES.values() for end in ends))
+_FORMULAS = {"definitions": ("formula",), "controls": ("cost", "reach"), "flows": ("rate", "from", "to")}
 # A number is taken first, so that the "e" of 1e5 is no name; a function is followed by a bracket.
 _WORD = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|(\w+)\b(?!\s*\()")
 
@@ -30,7 +31,7 @@ class Sheets:
     """A row has its file's keys, with numbers as text, a "name", "low" and "high" for a range, and a flag a count.
     "was" is the name by which the formulas know it.
 
-    `about` has the rest of the file, with the objective's "burden" and "label". Keys that have no column pass through.
+    `about` has the rest of the file, with the objective's keys. Keys that have no column pass through.
     """
 
     about: Row
@@ -46,9 +47,10 @@ class Sheets:
 
         def row(entry: Any) -> Row:
             entry = {"formula": entry} if isinstance(entry, str) else dict(entry)
-            entry |= dict(zip(("low", "high"), entry.pop("range", ()), strict=False))
+            for key, ends in _RANGES.items():
+                entry |= dict(zip(ends, entry.pop(key, ()), strict=False))
             entry |= dict.fromkeys(entry.pop("counts", ()), True)
-            return {key: text(value) if key in (*_NUMBERS, "low", "high") else value for key, value in entry.items()}
+            return {key: text(value) if key in _NUMBERS else value for key, value in entry.items()}
 
         content = model.content()
         rows = {
@@ -81,8 +83,8 @@ class Sheets:
         names = [row.get("name", "").strip() for row in self.rows[str(section)]]
         row = entry if isinstance(entry, int) else names.index(entry) if entry in names and len(error.key) > 1 else -1
         if not column and error.span is not None:
-            column = _FORMULAS[str(section)]
-        return str(section), row, "low" if column == "range" else str(column)
+            column = _FORMULAS[str(section)][0]
+        return str(section), row, _RANGES[column][0] if column in _RANGES else str(column)
 
     def names(self, *sections: str) -> list[str]:
         return [row["name"].strip() for section in sections or NAMED for row in self.rows[section]]
@@ -96,9 +98,9 @@ class Sheets:
         row["was"] = new
         first = next((name for name, now in self.renamed.items() if now == old), old)
         self.renamed[first] = new
-        places = [(each, key) for section, key in _FORMULAS.items() for each in self.rows[section]]
-        places += [(flow, end) for flow in self.rows["flows"] for end in ("from", "to")]
-        for holder, key in (*places, (self.about, "burden")):
+        places = [(each, key) for section, keys in _FORMULAS.items() for each in self.rows[section] for key in keys]
+        places += [(self.about, key) for key in Objective.model_fields if key != "label"]
+        for holder, key in places:
             if key in holder:
                 holder[key] = _WORD.sub(lambda word: new if word[1] == old else word[0], holder[key])
 
@@ -117,7 +119,7 @@ class Sheets:
 
     def _document(self, strict: bool) -> Row:
         about = {key: value for key, value in self.about.items() if value != ""}
-        objective = {"burden": about.pop("burden", ""), **({"label": about.pop("label")} if "label" in about else {})}
+        objective = {"burden": ""} | {key: about.pop(key) for key in Objective.model_fields if key in about}
         document: Row = {"format": FORMAT, **about}
         for section in NAMED:
             document[section] = {}
@@ -145,11 +147,12 @@ class Sheets:
         entry = {column: value for column, value in row.items() if column not in ("name", "was")}
         entry |= {end: entry[end].strip() for end in ("from", "to") if end in entry}
         entry = {column: value for column, value in entry.items() if str(value).strip() and value is not False}
-        entry |= {column: number(column) for column in (*_NUMBERS, "low", "high") if column in entry}
-        if ends := [entry.pop(end) for end in ("low", "high") if end in entry]:
-            if len(ends) == 1 and strict:
-                raise mistake((*key, "range"), tr("only one end of the range is given. Give both, or neither."))
-            entry["range"] = ends
+        entry |= {column: number(column) for column in _NUMBERS if column in entry}
+        for name, columns in _RANGES.items():
+            if ends := [entry.pop(end) for end in columns if end in entry]:
+                if len(ends) == 1 and strict:
+                    raise mistake((*key, name), tr("only one end of the range is given. Give both, or neither."))
+                entry[name] = ends
         if counts := [name for name in COUNTS if entry.pop(name, False)]:
             entry["counts"] = counts
         return entry

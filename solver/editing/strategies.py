@@ -8,7 +8,7 @@ from solver.text import tr
 
 def listed_strategies(scenario: Scenario) -> tuple[Strategy, ...]:
     """Every combination is written out, so that one of them can be changed."""
-    return scenario.strategies or scenario.compared_strategies()
+    return scenario.strategies or tuple(scenario.combinations())
 
 
 def with_budget(scenario: Scenario, name: str, budget: float | None) -> Scenario:

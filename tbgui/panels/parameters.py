@@ -7,7 +7,6 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QLineEdit, QScrollArea, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from solver.editing.settings import Section, Setting, sections_of
-from solver.models.model import Model
 from solver.text import tr
 from tbgui.document import Document
 from tbgui.panels.setting_row import SettingRow
@@ -59,7 +58,7 @@ class ParameterPanel(QWidget):
         self.document = document
         self.rows: dict[tuple[str, ...], SettingRow] = {}
         self.folds: dict[str, _Fold] = {}
-        self._model: Model | None = None
+        self._built_for: object = None
         self._sections: list[Section] = []
         self._waiting: deque[tuple[_Fold, str, Setting | None]] = deque()
         self._builder = QTimer(self, interval=0)
@@ -90,10 +89,10 @@ class ParameterPanel(QWidget):
         return self.rows[key]
 
     def _follow(self) -> None:
-        model = self.document.scenario.model
-        if model is not self._model:
-            self._model, before = model, self._sections
-            self._sections = sections_of(model)
+        scenario = self.document.scenario
+        if (basis := (scenario.model, scenario.currency, scenario.exchange_rate)) != self._built_for:
+            self._built_for, before = basis, self._sections
+            self._sections = sections_of(scenario)
             if self._sections != before:
                 self._rebuild()
         for row in self.rows.values():

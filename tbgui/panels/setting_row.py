@@ -1,7 +1,7 @@
 """One number of the scenario: its label, symbol and unit, a slider, a field, and a way back."""
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QHideEvent, QWheelEvent
+from PySide6.QtGui import QHideEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QSlider, QToolButton, QVBoxLayout, QWidget
 
 from solver.editing.notation import symbol_html
@@ -53,7 +53,8 @@ class SettingRow(QWidget):
         policy = self.reset_button.sizePolicy()
         policy.setRetainSizeWhenHidden(True)
         self.reset_button.setSizePolicy(policy)
-        set_tooltip(self, "\n".join(filter(None, (self.name, setting.unit, setting.help))))
+        self.tag = plain_label(wrap=False)
+        self.tag.setForegroundRole(QPalette.ColorRole.Link)
         self._lay_out()
         self.follow(force=True)
 
@@ -64,7 +65,7 @@ class SettingRow(QWidget):
         self._column.setSpacing(0)
         line.setSpacing(4)
         label = ElidedLabel(setting.label)
-        unit = plain_label(shortened(setting.unit, 22), wrap=False, muted=True)
+        unit = plain_label(shortened(setting.unit, 30), wrap=False, muted=True)
         font = unit.font()
         font.setPointSizeF(font.pointSizeF() * 0.88)
         unit.setFont(font)
@@ -74,6 +75,8 @@ class SettingRow(QWidget):
             top = QHBoxLayout()
             top.setContentsMargins(0, 0, 6, 0)
             top.addWidget(label, 1)
+            self.tag.setFont(font)
+            top.addWidget(self.tag)
             top.addWidget(symbol)
             self._column.addLayout(top)
             unit.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 9))
@@ -91,7 +94,10 @@ class SettingRow(QWidget):
     def follow(self, force: bool = False) -> None:
         """Show the document's value, in place of a mistake that was typed here."""
         value = self.setting.read(self.document.scenario)
-        if value == self.field.value() and not force and not self.field.invalid:
+        same = value == self.field.value() and not force and not self.field.invalid
+        if not (same and self.document.dragging):
+            self._show_origin()
+        if same:
             return
         self.field.set_value(value)
         self._complain()
@@ -99,6 +105,11 @@ class SettingRow(QWidget):
         if value is not None and self.setting.span and not self.document.dragging:
             self._span = widened(self.setting.span, value)
             self._place_slider(value)
+
+    def _show_origin(self) -> None:
+        tag, origin = self.setting.origin(self.document.scenario)
+        self.tag.setText(tag)
+        set_tooltip(self, "\n".join(filter(None, (self.name, self.setting.unit, origin, self.setting.help))))
 
     def hideEvent(self, event: QHideEvent) -> None:
         if self.slider.isSliderDown():  # no release will come

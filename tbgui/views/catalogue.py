@@ -14,20 +14,21 @@ if TYPE_CHECKING:
 
 
 class Tab(NamedTuple):
-    """`panels` says whether the model and parameter panels stay beside it."""
+    """`panels` says whether the model and parameter panels stay beside it, and `footers` the lines below."""
 
     key: str
     title: str
     tooltip: str
     build: Callable[["MainWindow"], View]
     panels: bool = True
+    footers: bool = True
 
 
 def tabs() -> list[Tab]:
     return [
         Tab("plan", tr("Plan"), tr("The best use of a strategy's controls over time"), _plan),
         Tab("compare", tr("Compare"), tr("Which strategy is worth its cost"), _compare),
-        Tab("data", tr("Data"), tr("Fit the model to your own case counts"), _data, panels=False),
+        Tab("data", tr("Data"), tr("Fit the model to your own case counts"), _data, panels=False, footers=False),
         Tab("analysis", tr("Analysis"), tr("R0, equilibria, sensitivity and bifurcation"), _analysis),
         Tab("model", tr("Model"), tr("Change the model, or write your own"), _model, panels=False),
         Tab("method", tr("Method"), tr("How each plan was found: adjoints, convergence and checks"), _method),

@@ -1,5 +1,6 @@
 """What the views of the optimal plans share."""
 
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout
 
 from solver.arrays import Array
@@ -53,6 +54,12 @@ class SolvedView(View):
         else:
             self._grey_out()
 
+    def showEvent(self, event: QShowEvent) -> None:
+        if self.shown is not self.document.scenario:
+            self._seen = None
+            self._grey_out()
+        super().showEvent(event)
+
     def refresh(self) -> None:
         results, snapshot = self.results, self.results.snapshot
         self.show_options(self.document.scenario)
@@ -76,7 +83,8 @@ class SolvedView(View):
     def warning(self, snapshot: Snapshot) -> str:
         failed = [solution for solution in snapshot.solutions.values() if not solution.converged]
         if not failed:
-            return ""
+            missed = [shortened(name) for name, solution in snapshot.solutions.items() if solution.on_target is False]
+            return tr("The target is out of reach for {names}.", names=listed(missed, 4)) if missed else ""
         names = listed((shortened(solution.strategy.name) for solution in failed), 4)
         return tr("Not converged: {names}. {advice}", names=names, advice=failed[0].message)
 

@@ -1,20 +1,21 @@
 """The columns of the result tables, each with what it means."""
 
 from solver.control.solution import Solution
+from solver.economics.inputs import currency
 from solver.economics.wording import outcome_label, outcome_unit
-from solver.models.model import COUNTS
 from solver.scenarios.scenario import EFFECTS, Scenario
 from solver.text import tr
+from tbgui.widgets.labels import shortened
 from tbgui.widgets.table import Column
 
 
 def counted_outcomes(scenario: Scenario) -> list[str]:
     """The outcomes that the model counts. The others would read as none."""
-    model = scenario.model
-    absent = {count for count in COUNTS if not any(count in flow.counts for flow in model.flows)}
-    if not any(entry.active for entry in model.compartments.values()):
-        absent.add("active_years")  # type: ignore[arg-type]
-    return [effect for effect in EFFECTS if effect not in absent]
+    return [effect for effect in EFFECTS if scenario.model.counts(effect)]
+
+
+def with_currency(scenario: Scenario, label: str) -> str:
+    return ", ".join(filter(None, (label, shortened(currency(scenario), 12))))
 
 
 def column(scenario: Scenario, key: str) -> Column:
@@ -23,14 +24,14 @@ def column(scenario: Scenario, key: str) -> Column:
     burden = scenario.model.objective.label or scenario.model.objective.burden
     heading, meaning = {
         "strategy": (tr("Strategy"), tr("A set of interventions, each used as well as it can be.")),
-        "cost": (tr("Cost"), tr("The cost of the interventions over the period, discounted.")),
+        "cost": (with_currency(scenario, tr("Cost")), tr("All that is spent over the period, discounted.")),
         "averted": (
             tr("Averted"),
             tr("How many fewer {outcome} there are than with no intervention, discounted.", outcome=outcome),
         ),
         "acer": (
             tr("ACER"),
-            tr("Average cost-effectiveness ratio: cost per {unit} averted, against no intervention.", unit=unit),
+            tr("Average cost-effectiveness ratio: extra cost per {unit} averted, against no intervention.", unit=unit),
         ),
         "icer": (
             tr("ICER"),
@@ -53,6 +54,7 @@ def column(scenario: Scenario, key: str) -> Column:
         "cases": (tr("New cases"), tr("People who fall ill with TB over the period.")),
         "notifications": (tr("Notified"), tr("Cases that are found and reported over the period.")),
         "deaths": (tr("Deaths"), tr("Deaths from TB over the period.")),
+        "dalys": (tr("DALYs"), tr("Disability-adjusted life years: healthy years lost to illness and early death.")),
         "burden": (tr("Burden"), tr("What the plan tries to lower, discounted: {burden}.", burden=burden)),
         "objective": (tr("Objective J"), tr("What is minimised: burden plus cost, or with a budget the burden alone.")),
         "converged": (tr("Converged"), tr("Whether the optimum was reached. If not, a better plan may exist.")),

@@ -75,8 +75,11 @@ class NumberField(QLineEdit):
             self.mark_invalid()
             self.rejected.emit(explain(error))
         else:
+            before = self._value
             self.set_value(value)
             self.edited.emit(value)
+            if self.invalid:  # its owner refused it, so Escape must not bring it back
+                self._value = before
 
     def _read(self) -> float | None:
         text = self.text().strip()

@@ -1,7 +1,8 @@
 """Runs the solver's generators in threads, and hands only the latest run's news to the window."""
 
 import contextlib
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
@@ -15,6 +16,7 @@ _MILLISECONDS_BETWEEN_UPDATES = 30
 _MOST_WINDING_DOWN = 2
 # Deeply nested formulas recurse, and macOS gives a thread only half a megabyte.
 _STACK_BYTES = 16 * 2**20
+_SECONDS_OF_GIVING_WAY = 0.03
 
 
 def in_one_step(function: Callable[..., Result], *arguments: Any, message: str = "") -> Steps[Result]:
@@ -34,11 +36,13 @@ class _Worker(QThread):
         self.result: Any = None
         self.error: Exception | None = None
         self._steps = steps
+        self._idle = activity().idle
 
     def run(self) -> None:
         try:
             with contextlib.closing(self._steps):
                 while not self.isInterruptionRequested():
+                    self._idle.wait(_SECONDS_OF_GIVING_WAY)
                     self.progress = next(self._steps)
         except StopIteration as stop:
             self.result = stop.value
@@ -55,6 +59,20 @@ class Activity(QObject):
         super().__init__()
         self.workers: list[_Worker] = []
         self.runners: list[Runner] = []
+        self.idle = threading.Event()
+        self.idle.set()
+
+    @contextlib.contextmanager
+    def drawing(self) -> Iterator[None]:
+        """Meanwhile the workers pause between steps.
+
+        Drawing lets go of Python's lock thousands of times a frame, and would wait for a worker each time.
+        """
+        self.idle.clear()
+        try:
+            yield
+        finally:
+            self.idle.set()
 
     def shown(self) -> list["Runner"]:
         """The busy runners that the status bar tells of."""
@@ -78,7 +96,8 @@ class Activity(QObject):
             worker.wait()  # `finished` comes a moment before the thread ends
             self.workers.remove(worker)
             if worker.owner in self.runners:
-                worker.owner.collect(worker)
+                with self.drawing():
+                    worker.owner.collect(worker)
 
 
 @cache
@@ -165,5 +184,6 @@ class Runner(QObject):
         progress = self._worker.progress if self._worker else None
         if progress is not None and progress is not self.progress:
             self.progress = progress
-            self.progressed.emit(progress)
+            with activity().drawing():
+                self.progressed.emit(progress)
             activity().changed.emit()

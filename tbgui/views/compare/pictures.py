@@ -11,6 +11,7 @@ from solver.text import tr
 from tbgui.theme import colours, strategy_colour
 from tbgui.views.charts import kinds_of
 from tbgui.views.solved import convergence_note, time_axis, time_label
+from tbgui.views.terms import with_currency
 from tbgui.widgets.labels import quantity_label, sentence_case
 from tbgui.widgets.plot import Plot, Series
 
@@ -47,7 +48,11 @@ def draw_plane(plot: Plot, comparison: Comparison, choice: Row | None) -> None:
         x, y, off = np.array([row.averted]), np.array([row.cost]), row.status != "frontier"
         series.append(Series(_name(row), x, y, strategy_colour(index), "none", symbol, hollow=off, size=12))
     outcome = outcome_label(comparison.scenario.effect)
-    plot.set_labels(tr("Cost against effect"), sentence_case(tr("{outcome} averted", outcome=outcome)), tr("Cost"))
+    plot.set_labels(
+        tr("Cost against effect"),
+        sentence_case(tr("{outcome} averted", outcome=outcome)),
+        with_currency(comparison.scenario, tr("Cost")),
+    )
     plot.set_series(series)
     plot.set_note(convergence_note(comparison.converged))
 

@@ -29,6 +29,7 @@ class StrategyEditor(Grid):
         self.all_button.clicked.connect(self._list_all)
         self.bar.insertWidget(2, self.all_button)
         self.edited.connect(self._apply)
+        self.follow()
 
     def follow(self) -> None:
         scenario = self._document.scenario

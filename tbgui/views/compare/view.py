@@ -5,6 +5,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedWidget, QToolButton, QWidget
 
 from solver.economics.comparison import Comparison, Row
+from solver.economics.inputs import currency, money
 from solver.economics.wording import (
     best_buy,
     effect_warning,
@@ -13,8 +14,9 @@ from solver.economics.wording import (
     recommendation,
     status_label,
 )
+from solver.errors import InputError
 from solver.scenarios.scenario import Scenario
-from solver.text import rounded, tr
+from solver.text import tr
 from tbgui.results import Results, Snapshot
 from tbgui.theme import strategy_colour
 from tbgui.views.compare.pictures import draw_overlay, draw_plane, overlays_of
@@ -22,7 +24,7 @@ from tbgui.views.compare.strategies import StrategyEditor
 from tbgui.views.solved import SolvedView
 from tbgui.views.terms import column, counted_outcomes
 from tbgui.widgets.choice import DropDown, add_labelled
-from tbgui.widgets.labels import sentence_case, set_tooltip, shortened
+from tbgui.widgets.labels import set_tooltip, shortened
 from tbgui.widgets.number_field import NumberField
 from tbgui.widgets.plot import Plot
 from tbgui.widgets.table import Table
@@ -32,7 +34,6 @@ class CompareView(SolvedView):
     def __init__(self, results: Results) -> None:
         super().__init__(results)
         self.willingness = NumberField(name=tr("Willingness to pay"), minimum=0, optional=True)
-        self.willingness.setPlaceholderText(tr("amount"))
         set_tooltip(self.willingness, tr("Willingness to pay: the most that you would spend to avert one more."))
         self.willingness.edited.connect(self._set_willingness)
         self.willingness.rejected.connect(self.mistake.show_error)
@@ -66,8 +67,6 @@ class CompareView(SolvedView):
         body.addWidget(self.table)
         body.setSizes([6400, 3600])
         self.column.addWidget(body, 1)
-        self._priced = self._what_is_priced()
-        self.document.opened.connect(self._forget_willingness)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.results.all_on_show = True
@@ -84,15 +83,17 @@ class CompareView(SolvedView):
         self.effect.offer({outcome: outcome_unit(outcome) for outcome in outcomes}, scenario.effect)
         self.quantity.offer({key: label for key, (label, _) in overlays_of(scenario.model).items()})
         self.editor.follow()
-        if self._priced != self._what_is_priced():
-            self._forget_willingness()
+        self.willingness.setPlaceholderText(currency(scenario) or tr("amount"))
+        if scenario.willingness != self.willingness.value():
+            self.willingness.set_value(scenario.willingness)
 
     def show_snapshot(self, snapshot: Snapshot) -> bool:
-        comparison, willingness = snapshot.comparison, self.willingness.value()
+        comparison, willingness = snapshot.comparison, snapshot.scenario.willingness
         if comparison is None:
             return False
-        undecided = willingness is None or effect_warning(comparison.scenario)
-        choice = None if undecided or willingness is None else best_buy(comparison, willingness)
+        choice = (
+            None if willingness is None or effect_warning(comparison.scenario) else best_buy(comparison, willingness)
+        )
         self.answer.setText(_overview(comparison) if willingness is None else recommendation(comparison, willingness))
         draw_plane(self.plane, comparison, choice)
         draw_overlay(self.overlay, comparison, self.quantity.key)
@@ -115,20 +116,23 @@ class CompareView(SolvedView):
             bold=[index for index, row in enumerate(rows) if row is choice],
         )
 
-    def _what_is_priced(self) -> str:
-        return self.document.scenario.effect
-
-    def _forget_willingness(self) -> None:
-        """A price for one outcome is no price for another."""
-        self._priced = self._what_is_priced()
-        self.willingness.set_value(None)
-
-    def _set_willingness(self) -> None:
+    def _set_willingness(self, willingness: float | None) -> None:
         self.mistake.clear()
-        self.refresh()
+        try:
+            self.document.edit(
+                self.document.scenario.replace(willingness=willingness), tr("change the willingness to pay")
+            )
+        except InputError as error:
+            self.willingness.mark_invalid()
+            self.mistake.show_error(error)
 
     def _set_effect(self, effect: str) -> None:
-        self.document.edit(self.document.scenario.replace(effect=effect), tr("change the outcome"))
+        scenario = self.document.scenario
+        if effect == scenario.effect:
+            return
+        # A price for one outcome is no price for another; but where the plans depend on one, it must stay.
+        willingness = None if scenario.minimise == "burden" else scenario.willingness
+        self.document.edit(scenario.replace(effect=effect, willingness=willingness), tr("change the outcome"))
 
     def _open_plan(self, index: QModelIndex) -> None:
         self.results.choose(index.siblingAtColumn(0).data())
@@ -146,14 +150,20 @@ def _overview(comparison: Comparison) -> str:
     if not buys:
         name = shortened(comparison.frontier[0].strategy.name)
         sentence = tr("“{name}” costs least, and no strategy averts more.", name=name)
+    elif comparison.frontier[0].cost < comparison.baseline.cost:
+        sentence = tr(
+            "“{name}” costs least, even less than no intervention. "
+            "Type what you are willing to pay to see which strategy that buys.",
+            name=shortened(comparison.frontier[0].strategy.name),
+        )
     else:
         sentence = tr(
             "“{name}” gives the most for its money, at {icer} per {unit} averted. "
             "Type what you are willing to pay to see which strategy that buys.",
             name=shortened(buys[0].strategy.name),
-            icer=rounded(buys[0].icer or 0),
+            icer=money(scenario, buys[0].icer or 0, 4),
             unit=outcome_unit(scenario.effect),
         )
     if comparison.converged:
-        return sentence_case(sentence)
+        return sentence
     return tr("Not reliable, because a strategy did not converge. {sentence}", sentence=sentence)

@@ -40,6 +40,10 @@ class ModelTables(QTabWidget):
         for key, label, meaning in (
             ("burden", tr("Burden"), tr("A formula for what a plan should lower each year, such as E + I.")),
             ("label", tr("Burden in words"), tr("What the burden counts, for the reader.")),
+            ("cost", tr("Routine cost"), tr("A formula for the cost that arises each year whatever the controls.")),
+            ("disability", tr("Disability"), tr("For DALYs: a formula for the years lived with disability, a year.")),
+            ("years_lost", tr("Years lost"), tr("For DALYs: a formula for the years of life lost with each TB death.")),
+            ("currency", tr("Currency"), tr("Of the costs, such as USD.")),
             ("title", tr("Title"), ""),
             ("description", tr("Description"), ""),
             ("citation", tr("Citation"), tr("Where the model was published.")),
@@ -124,6 +128,14 @@ def _sections() -> dict[str, tuple[str, list[Field]]]:
         Field("group", tr("Group"), tr("Compartments of a group, such as Children, are drawn together.")),
     ]
     parameters = [name, Field("value", tr("Value")), label, Field("unit", tr("Unit"), "", 12), *span, symbol]
+    plausible = tr("Where the true value lies, with 95% belief.")
+    parameters += [
+        Field("plausible low", tr("Plausible from"), plausible),
+        Field("plausible high", tr("Plausible to"), plausible),
+        Field("money", tr("Money"), tr("The value is in the scenario's currency."), check=True),
+        Field("assumption", tr("Assumed"), tr("The value has no source, and is marked wherever shown."), check=True),
+        Field("source", tr("Source"), "", 20),
+    ]
     flows = [
         Field("from", tr("From"), tr("Empty for a birth."), 6),
         Field("to", tr("To"), tr("Empty for a death."), 6),
@@ -140,11 +152,15 @@ def _sections() -> dict[str, tuple[str, list[Field]]]:
         Field("weight", tr("Cost weight"), tr("Costs weight ÷ 2 × effort² a year. Empty: 0.")),
         Field("min", tr("Least"), tr("Empty: 0."), 6),
         Field("max", tr("Most"), tr("Empty: 1."), 6),
-        Field("cost", tr("Further cost a year"), tr("A formula, such as 2 * u * I for a cost per person."), live=True),
+        Field(
+            "cost", tr("Further cost a year"), tr("A formula, such as 2 * u * I for a cost per person."), 26, live=True
+        ),
+        Field("reach", tr("People reached a year"), formula, 20, live=True),
+        Field("unit", tr("Unit"), tr("What its level measures, such as a share of contacts."), 20),
     ]
     return {
         "compartments": (tr("Compartments"), compartments),
-        "parameters": (tr("Parameters"), [*parameters, Field("source", tr("Source"), "", 20)]),
+        "parameters": (tr("Parameters"), parameters),
         "flows": (tr("Flows"), flows),
         "controls": (tr("Controls"), controls),
         "definitions": (tr("Definitions"), [name, Field("formula", tr("Formula"), formula, 40, live=True), label]),

@@ -2,6 +2,7 @@
 
 from solver.control.solution import Solution
 from solver.economics.comparison import tabulate
+from solver.economics.inputs import money
 from solver.economics.wording import effect_warning, outcome_label
 from solver.scenarios.scenario import Scenario
 from solver.text import rounded, tr
@@ -11,6 +12,7 @@ from tbgui.widgets.labels import shortened
 def plan_answer(scenario: Scenario, baseline: Solution, solution: Solution) -> str:
     total = baseline.outcomes.effect
     averted = tabulate(scenario, [baseline, solution]).rows[1].averted
+    extra = solution.outcomes.cost - baseline.outcomes.cost
     share = 100 * abs(averted) / abs(total) if total else 0.0
     values = {
         "name": shortened(solution.strategy.name),
@@ -19,22 +21,22 @@ def plan_answer(scenario: Scenario, baseline: Solution, solution: Solution) -> s
         "total": rounded(total),
         "change": rounded(abs(averted)),
         "share": rounded(share, 2 if share < 99 else 4),
-        "cost": rounded(solution.outcomes.cost),
+        "cost": money(scenario, abs(extra), 4),
     }
+    if not baseline.outcomes.cost:
+        values["price"] = tr("at a cost of {cost}", **values)
+    else:
+        values["price"] = tr("at an extra cost of {cost}", **values) if extra >= 0 else tr("and saves {cost}", **values)
     if warning := effect_warning(scenario):
         return warning
     if not solution.strategy.controls:
         sentence = tr("With no intervention there are {total} {outcome} in {years} years.", **values)
     elif averted > 0:
-        sentence = tr(
-            "“{name}” averts {change} of {total} {outcome} ({share}%) in {years} years, at a cost of {cost}.", **values
-        )
+        sentence = tr("“{name}” averts {change} of {total} {outcome} ({share}%) in {years} years, {price}.", **values)
     elif averted < 0:
-        sentence = tr(
-            "“{name}” adds {change} to the {total} {outcome} in {years} years, at a cost of {cost}.", **values
-        )
+        sentence = tr("“{name}” adds {change} to the {total} {outcome} in {years} years, {price}.", **values)
     else:
-        sentence = tr("“{name}” averts none of the {total} {outcome} in {years} years, at a cost of {cost}.", **values)
+        sentence = tr("“{name}” averts none of the {total} {outcome} in {years} years, {price}.", **values)
     if scenario.discount:
         rate = rounded(100 * scenario.discount)
         sentence = tr("{sentence} These figures are discounted at {rate}% a year.", sentence=sentence, rate=rate)

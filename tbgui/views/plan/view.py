@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QHBoxLayout
 from solver.control.solution import Solution
 from solver.editing.strategies import with_budget
 from solver.errors import InputError
-from solver.scenarios.scenario import Scenario, Strategy
+from solver.scenarios.scenario import Scenario
+from solver.scenarios.strategy import Strategy
 from solver.simulation.results import Trajectory
 from solver.text import tr
 from tbgui.results import Results, Snapshot, strategies_of
@@ -62,7 +63,7 @@ class PlanView(SolvedView):
         self.offer_strategies(self.strategy, scenario)
         self.picture.offer({key: label for key, (label, _) in pictures_of(scenario.model).items()})
         strategy = next((each for each in strategies_of(scenario) if each.name == self.results.chosen), None)
-        self.budget.setEnabled(bool(strategy and strategy.controls))
+        self.budget.setEnabled(bool(strategy and strategy.controls and not (strategy.target or strategy.schedule)))
         if (budget := strategy.budget if strategy else None) != self.budget.value():
             self.budget.set_value(budget)
 
@@ -92,7 +93,7 @@ class PlanView(SolvedView):
 
     def warning(self, snapshot: Snapshot) -> str:
         solution = snapshot.solutions.get(self.results.chosen)
-        return solution.message if solution and not solution.converged else ""
+        return solution.message if solution else ""
 
     def _draw_effort(self, scenario: Scenario, strategy: Strategy, path: Trajectory) -> None:
         self.effort.setVisible(bool(strategy.controls))
