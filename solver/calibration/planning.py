@@ -5,6 +5,7 @@ import numpy as np
 from solver.calibration.posterior import Posterior
 from solver.calibration.results import Calibration
 from solver.calibration.search import best_steps
+from solver.calibration.verdict import verdict
 from solver.errors import InputError
 from solver.files.schema import mistake
 from solver.fitting.choices import fittable_parameters
@@ -21,7 +22,7 @@ def planning_scenario(found: Calibration, original: Scenario) -> Scenario:
     before = placed.default_values() | placed.parameters
     record = CalibrationRecord(
         **dict(posterior.settings),
-        converged=found.converged,
+        usable=not verdict(found).faults,
         elapsed=placed.elapsed,
         before={name: before[name] for name in fittable_parameters(model)},
         plausible=posterior.unknowns.ranges,

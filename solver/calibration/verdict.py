@@ -143,7 +143,7 @@ def _data_caveats(found: Calibration) -> list[str]:
         caveats.append(message)
     if len(ratios) and not jumps and ratios[-1] < 0.75:
         message = tr(
-            "The count for {year} is far below the year before, and the plan starts from it. Check that it is complete.",
+            "The count for {year} is far below the year before, and the plan starts from it. Is it complete?",
             year=int(years[-1]),
         )
         caveats.append(message)

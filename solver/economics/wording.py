@@ -1,7 +1,7 @@
 """Outcomes and recommendations in plain words."""
 
 from solver.economics.comparison import Comparison, Row, tabulate
-from solver.economics.inputs import currency
+from solver.economics.inputs import assumptions, currency
 from solver.scenarios.scenario import Scenario
 from solver.text import listed, rounded, tr
 
@@ -48,6 +48,21 @@ def effect_warning(scenario: Scenario) -> str:
         "This model does not count {outcome}, so no strategy can avert any. Compare by another effect.",
         outcome=outcome_label(scenario.effect),
     )
+
+
+def input_warnings(scenario: Scenario) -> list[str]:
+    """Why no result of this scenario should be taken as it stands."""
+    warnings = [effect_warning(scenario)]
+    if scenario.calibration and not scenario.calibration.usable:
+        warnings.append(tr("The scenario comes from a fit that was too poor to plan on. Check the data and fit again."))
+    if scenario.fit and not scenario.fit.converged:
+        warnings.append(tr("The scenario comes from a fit that did not converge."))
+    if assumed := assumptions(scenario):
+        message = tr(
+            "{count} inputs are still assumptions. Put in your own before you spend on a plan.", count=len(assumed)
+        )
+        warnings.append(message)
+    return [warning for warning in warnings if warning]
 
 
 def best_buy(comparison: Comparison, willingness: float) -> Row:

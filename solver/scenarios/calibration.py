@@ -41,10 +41,11 @@ class CalibrationRecord(CalibrationSettings):
     """What was believed before the data: the values (`before`), `plausible` ranges and `initial` numbers.
 
     What was found: the `people` in the first data year, when the formulas' `t` was `elapsed`, and the `best`
-    values, one for a constant parameter and one a year for a drifting one.
+    values, one for a constant parameter and one a year for a drifting one. A fit that was too poor to plan on is
+    not `usable`.
     """
 
-    converged: bool = True
+    usable: bool = True
     elapsed: NonNegative = 0.0
     before: dict[str, Number]
     plausible: dict[str, tuple[Number, Number]]

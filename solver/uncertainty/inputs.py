@@ -17,7 +17,7 @@ from solver.progress import Steps
 from solver.scenarios.scenario import Scenario
 
 # Each costs a fit. Past this many they are used again, with fresh effects and costs.
-FITS_AT_MOST = 400
+FITS_AT_MOST = 250
 
 
 @dataclass(frozen=True, eq=False)

@@ -85,6 +85,10 @@ class Uncertainty:
         best = benefits.max(axis=1)
         return float(np.mean(benefits[:, self.index(row)] >= best - within * np.abs(best)))
 
+    def best_on_average(self, willingness: float) -> Row:
+        """The plan with the highest mean net benefit, which is the one to choose under uncertainty."""
+        return self.comparison.rows[int(self._benefits(willingness).mean(axis=0).argmax())]
+
     def worthwhile(self, row: Row, willingness: float) -> float:
         """The share of draws in which a plan is better than no intervention."""
         return float(np.mean(self.cloud.net_benefit(willingness)[:, self.index(row)] > 0))

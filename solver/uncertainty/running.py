@@ -18,9 +18,9 @@ from solver.simulation.results import Plan
 from solver.simulation.simulate import pieces_at, stops_for
 from solver.uncertainty.inputs import Inputs
 
-_STEPS_A_YEAR = (4, 8, 16, 64)
+_STEPS_A_YEAR = (3, 6, 16, 64)
 # On a step's fourth-order estimate, as a share of each number. The totals come out far better.
-_STEP_ERROR = 2e-4
+_STEP_ERROR = 2e-3
 _NEGLIGIBLE_SHARE = 1e-7
 _STEPS_A_CALL = 8000
 

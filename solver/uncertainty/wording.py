@@ -34,6 +34,12 @@ def how_sure(result: Uncertainty, row: Row, willingness: float) -> str:
     if result.index(row):
         share = share_text(result.worthwhile(row, willingness))
         sentences.append(tr("It is better value than doing nothing new in {share}.", share=share))
+    other = result.best_on_average(willingness)
+    means = result.cloud.net_benefit(willingness).mean(axis=0)
+    if means[result.index(other)] - means[result.index(row)] > 5 * CLOSE * abs(means[result.index(other)]):
+        sentences.append(tr("On average over the draws, “{name}” is better value.", name=other.strategy.name))
+    elif wins < 0.5:
+        sentences.append(tr("On average over the draws, no other plan is clearly better value."))
     if result.failed:
         sentences.append(tr("{count} further draws were left out, since the model broke down.", count=result.failed))
     return " ".join(sentences)

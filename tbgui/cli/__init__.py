@@ -19,6 +19,7 @@ COMMANDS = {
     "analyse": "print R0, its sensitivity indices and the equilibria, as JSON",
     "data": "print the yearly series that a case file is understood to hold",
     "fit": "fit a scenario to a case file",
+    "calibrate": "fit the programme model to a place's figures, year by year, to plan with",
     "icer": "find the cost-effectiveness frontier of a table of costs and effects",
 }
 
@@ -56,7 +57,7 @@ def _open_window(words: list[str]) -> int:
         prog="tbgui",
         usage="tbgui [SCENARIO]\n       tbgui COMMAND ...",
         description="TB Planner. With no command, opens the window.",
-        epilog="commands (each has --help):\n" + "\n".join(f"  {name:9}{text}" for name, text in COMMANDS.items()),
+        epilog="commands (each has --help):\n" + "\n".join(f"  {name:11}{text}" for name, text in COMMANDS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("scenario", nargs="?", metavar="SCENARIO", help="a scenario or model file to open")

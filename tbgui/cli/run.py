@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from solver.comparing import compare_steps
 from solver.economics.comparison import Comparison, Row
 from solver.economics.export import export_results
-from solver.economics.wording import effect_warning, outcome_label, recommendation, status_label
+from solver.economics.inputs import currency
+from solver.economics.wording import input_warnings, outcome_label, recommendation, status_label
 from solver.errors import InputError, located
 from solver.scenarios.files import load_scenario
 from solver.text import rounded, tr
@@ -18,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", metavar="DIR", help="write summary.csv and trajectories.csv into this folder")
     parser.add_argument("--decimal-comma", action="store_true", help="write semicolons and decimal commas")
     parser.add_argument(
-        "--willingness", metavar="AMOUNT", type=float, help="say which strategy this price for a unit of effect buys"
+        "--willingness", metavar="AMOUNT", type=float, help="the most that one unit of effect averted is worth"
     )
 
 
@@ -27,13 +28,18 @@ def execute(arguments: argparse.Namespace) -> int:
         raise InputError(tr("give a number of 0 or more."), place="--willingness")
     scenario = load_scenario(arguments.scenario)
     with located(arguments.scenario):
+        if arguments.willingness is not None:
+            scenario = scenario.replace(willingness=arguments.willingness)
         comparison = with_progress(compare_steps(scenario))
     if arguments.out is not None:
         export_results(comparison, arguments.out, decimal_comma=arguments.decimal_comma)
     print(comparison_text(comparison))
-    if arguments.willingness is not None:
-        print(f"\n{recommendation(comparison, arguments.willingness)}")
-    if warning := effect_warning(scenario):
+    if scenario.willingness is not None:
+        print(f"\n{recommendation(comparison, scenario.willingness)}")
+    for row in comparison.rows:
+        if row.solution.on_target is False and row.converged:
+            print(f"\n{row.strategy.name}: {row.solution.message}")
+    for warning in input_warnings(scenario):
         warn(tr("Warning: {text}", text=warning))
     return report_convergence(comparison)
 
@@ -55,6 +61,8 @@ def comparison_text(comparison: Comparison) -> str:
         years=rounded(scenario.years),
         baseline=comparison.baseline.strategy.name,
     )
+    if currency(scenario):
+        legend += " " + tr("Costs are in {currency}.", currency=currency(scenario))
     if scenario.discount:
         legend += " " + tr("Costs and effects are discounted at {rate}% a year.", rate=rounded(100 * scenario.discount))
     table = _aligned([header, *map(_cells, comparison.rows)])
@@ -65,6 +73,8 @@ def _cells(row: Row) -> list[str]:
     figures = [rounded(value, 5) for value in (row.objective, row.cost, row.averted)]
     ratios = ["" if value is None else rounded(value) for value in (row.acer, row.icer)]
     status = status_label(row.status)
+    if not row.affordable:
+        status = tr("{status} (over the budget)", status=status)
     if not row.converged:
         status = tr("{status} (NOT CONVERGED)", status=status)
     return [" ".join(row.strategy.name.split()), *figures, *ratios, status]
