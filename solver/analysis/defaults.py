@@ -27,7 +27,8 @@ def likely_axes(model: Model) -> tuple[str, str]:
     """For a phase portrait: the compartment that feeds the infectious one, and that one."""
     entries = model.compartments
     infections = np.flatnonzero(["infections" in flow.counts for flow in model.flows])
-    infects = dict(zip(entries, equations_of(model).compiled(_uses)[0][infections].any(axis=0), strict=True))
+    uses = equations_of(model).compiled(_uses)[0][infections]
+    infects = {name: bool(uses[:, index].any()) for index, name in enumerate(entries)}
     up = max(entries, key=lambda name: (entries[name].active, entries[name].infected, infects[name]))
     feeds = {flow.origin for flow in model.flows if flow.destination == up}
     across = max(

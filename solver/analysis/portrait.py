@@ -1,6 +1,6 @@
 """Paths from several starting points, seen in two compartments."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,10 +27,11 @@ _MOST_TIMES = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Orbit:
-    """`states` is times × compartments."""
+    """`states` is times × compartments. `end` is the place among the equilibria of the one that it has come near."""
 
     times: Array
     states: Array
+    end: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,25 +60,39 @@ def portrait_steps(
     if names[0] == names[1]:
         raise InputError(tr("Both axes have the same compartment. Choose two different ones."))
     equilibria = yield from equilibria_steps(system, present_generations(system))
-    years = years or _settling_time(equilibria) or 10 * scenario.years
     axes = [system.compartments.index(name) for name in names]
-    plan = Plan.constant(years, system.inputs[len(system.model.parameters) : -1])
     counted = system.living.members * any(point.growth for point in equilibria.points)
-    frozen = _with_time_held(scenario)
-    paths, failure = [], None
+    frozen, spans = _with_time_held(scenario), [years] if years else _spans(equilibria, 10 * scenario.years)
+    paths: list[Orbit] = []
     for index, start in enumerate(_starts(system, axes, equilibria, count)):
-        yield Progress(tr("Running the model"), index / count)
-        # Past the limit on a plan's horizon, which is there for the optimiser's sake.
-        update = {"years": years, "initial": dict(zip(system.compartments, start.tolist(), strict=True))}
+        people = dict(zip(system.compartments, start.tolist(), strict=True))
         try:
-            paths.append(_orbit(frozen.model_copy(update=update), plan, axes, counted))
-        except SimulationError as error:
+            for span in spans:
+                yield Progress(tr("Running the model"), index / count)
+                # Past the limit on a plan's horizon, which is there for the optimiser's sake.
+                longer = frozen.model_copy(update={"years": span, "initial": people})
+                plan = Plan.constant(span, system.inputs[len(system.model.parameters) : -1])
+                orbit = _orbit(longer, plan, axes, counted)
+                orbit = replace(orbit, end=_end(orbit, system, equilibria))
+                if orbit.end is not None and equilibria.points[orbit.end].stable:
+                    break
+        except SimulationError:
             if index == 0:
                 raise
-            failure = error
-    if failure and len(paths) == 1:
-        raise failure
-    return Portrait(scenario, names, years, tuple(paths), equilibria)
+            continue
+        paths.append(orbit)
+    return Portrait(scenario, names, max(path.times[-1] for path in paths), tuple(paths), equilibria)
+
+
+def _end(orbit: Orbit, system: System, equilibria: Equilibria) -> int | None:
+    """Judged by the infected compartments, since the disease-free states may be many."""
+    infected = system.roles.infected & ~system.roles.tally
+    people = orbit.states[:, infected]
+    for index, point in enumerate(equilibria.points):
+        target = np.array(list(point.state.values()), dtype=float)[infected]
+        if np.abs(people[-1] - target).sum() <= 0.05 * (target.sum() or 0.1 * people.sum(axis=1).max()):
+            return index
+    return None
 
 
 def _orbit(scenario: Scenario, plan: Plan, axes: list[int], counted: Mask) -> Orbit:
@@ -112,15 +127,17 @@ def _with_time_held(scenario: Scenario) -> Scenario:
     return scenario.model_copy(update={"model": model.model_copy(update={"parameters": held})})
 
 
-def _settling_time(equilibria: Equilibria) -> float | None:
+def _spans(equilibria: Equilibria, otherwise: float) -> list[float]:
+    """Years to try in turn: what the eigenvalues suggest, then longer, for a path that lingers on the way."""
     stable = [point for point in equilibria.points if point.stable]
     decays = [-value.real for point in stable for value in point.eigenvalues if value.real < 0]
     if not decays:
-        return None
+        return [otherwise]
     growths = [value.real for point in equilibria.points for value in point.eigenvalues[:1] if value.real > 0]
     fastest_growth = max(abs(point.growth) for point in equilibria.points)
     longest = min(_LONGEST_PATH, 8 / fastest_growth) if fastest_growth else _LONGEST_PATH
-    return float(f"{min(longest, 6 / min(decays) + 8 / min(growths, default=np.inf)):.1g}")
+    years = 6 / min(decays) + 8 / min(growths, default=np.inf)
+    return sorted({float(f"{min(longest, factor * years):.1g}") for factor in (1, 3, 10)})
 
 
 def _starts(system: System, axes: list[int], equilibria: Equilibria, count: int) -> list[Array]:

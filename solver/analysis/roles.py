@@ -68,7 +68,7 @@ def _roles(
             susceptible[place[origin]] |= "infections" in counts
     if not susceptible.any():
         # No flow is marked, yet the disease-free state must still hold a conserved population whole.
-        susceptible = links[:, infected].any(axis=1)
+        susceptible |= links[:, infected].any(axis=1)
     susceptible &= ~infected
 
     sink = ~depends_on(equations.flows, equations.x) & ~leaves

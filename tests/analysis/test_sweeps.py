@@ -80,6 +80,11 @@ def test_a_late_outbreak_is_drawn_smoothly(cases):
         assert np.abs(np.diff(plane, axis=0) / np.ptp(plane, axis=0)).max() < 0.04
 
 
+def test_a_path_that_lingers_by_an_unstable_state_is_followed_further(cases):
+    portrait = finish(portrait_steps(load_scenario(cases / "slir-logistic.toml"), ("L", "I"), 2))
+    assert [path.states[-1, 1] for path in portrait.paths] == pytest.approx([4396.9209] * 2, rel=0.05)
+
+
 def test_paths_hold_time_as_the_equilibria_do():
     portrait = finish(portrait_steps(invented.sir("beta * exp(-t) * S * I / N"), ("S", "I"), 2, years=1000))
     assert portrait.paths[0].states[-1] == pytest.approx([250, 30, 720], rel=1e-4)

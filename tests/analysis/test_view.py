@@ -144,7 +144,7 @@ def test_a_pinned_scenario_outlives_the_opening_of_another(show, cases):
     show("pair", load_scenario(cases / "single-age.toml")).pin_button.click()
     page = show("pair", load_scenario(cases / "two-age.toml"))
     assert [row[3] for row in page.table.rows()[1:]] == pytest.approx([1285.7314, 1160.434])
-    assert [len(plot.series) for plot in page.plots] == [2, 2, 6]
+    assert [sum(len(series.x) > 0 for series in plot.series) for plot in page.plots] == [2, 2, 6]
 
 
 def test_a_bad_file_leaves_the_pinned_scenario(show, tmp_path):

@@ -82,7 +82,7 @@ class ContourPlot(Plot):
         if x[0] <= here[0] <= x[-1] and y[0] <= here[1] <= y[-1]:
             series.append(Series(tr("Present values"), here[:1], here[1:2], theme.error, "none", "o", size=11))
         self.set_series(series)
-        self.item.setRange(xRange=(x[0], x[-1]), yRange=(y[0], y[-1]), padding=0)
+        self.item.setRange(xRange=(x[0], x[-1]), yRange=(y[0], y[-1]), padding=0.025)
         self.marks.update()
 
     def _mark(self, line: Array, level: float, index: int) -> None:

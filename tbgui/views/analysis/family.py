@@ -80,7 +80,7 @@ class FamilyPage(Page):
         self.message.show_warning(" ".join(result.notes[:2]))
         columns = [
             Column(result.parameter, symbol),
-            Column("r0", "R0"),
+            Column("r0", "R0", tr("With the values at the start")),
             Column("final", tr("At the end")),
             Column("peak", tr("Highest")),
         ]

@@ -3,6 +3,7 @@
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QWidget
 
@@ -15,7 +16,7 @@ from solver.scenarios.files import example_paths, load_scenario
 from solver.scenarios.scenario import Scenario, Strategy
 from solver.text import rounded, tr
 from tbgui.document import Document
-from tbgui.theme import series_colour
+from tbgui.theme import colours, series_colour
 from tbgui.views.analysis.choices import Choice
 from tbgui.views.analysis.held import HeldControls
 from tbgui.views.analysis.page import Page
@@ -41,7 +42,6 @@ def draw_pair(plots: list[Plot], pair: Pair, names: tuple[str, str]) -> None:
     dated = all(side.scenario.start_year is not None for side in pair)
     # By label, since two models may give one name to different controls.
     controls = list(dict.fromkeys(label for side in pair for label in _control_labels(side).values()))
-    opened = _control_labels(pair[1]).values()
     curves: list[list[Series]] = [[], [], []]
     looks: list[tuple[Line, float, str]] = [("dashed", 3.5, series_colour(1)), ("solid", 1.5, series_colour(0))]
     for side, name, (line, width, colour) in zip(pair, names, looks, strict=True):
@@ -51,8 +51,13 @@ def draw_pair(plots: list[Plot], pair: Pair, names: tuple[str, str]) -> None:
             if key in totals:
                 series.append(Series(name, times, run.states @ totals[key].weights, colour, line, width=width))
         for control, label in _control_labels(side).items():
-            ink, shown = series_colour(controls.index(label)), side is pair[1] or label not in opened
-            curves[2].append(Series(f"{label}, {name}", times, run[control], ink, line, width=width, in_legend=shown))
+            ink = series_colour(controls.index(label))
+            curves[2].append(Series(f"{label}, {name}", times, run[control], ink, line, width=width, in_legend=False))
+    if controls:
+        # Colour tells the control, and the line the scenario: entries for each pair would not fit.
+        nothing = np.zeros(0)
+        curves[2] += [Series(label, nothing, nothing, series_colour(index)) for index, label in enumerate(controls)]
+        curves[2].append(Series(names[0], nothing, nothing, colours().muted, looks[0][0], width=looks[0][1]))
     labels = ((tr("Latent TB"), tr("People")), (tr("Active TB"), tr("People")), (tr("Controls"), tr("Level")))
     for plot, series, (title, y_label) in zip(plots, curves, labels, strict=True):
         plot.set_labels(title, tr("Year") if dated else tr("Years from the start"), y_label)
@@ -149,7 +154,7 @@ class PairingPage(Page):
             Column("scenario", tr("Scenario")),
             Column("strategy", tr("Strategy")),
             Column("years", tr("Years")),
-            Column("r0", "R0", tr("With no intervention")),
+            Column("r0", "R0", tr("With no intervention, and the values at the start")),
             Column("active_years", tr("Active TB, person-years")),
             Column("infections", tr("Infections")),
             Column("cost", tr("Cost")),

@@ -1,5 +1,7 @@
 """The phase portrait."""
 
+from collections import Counter
+
 import numpy as np
 
 from solver.analysis.defaults import likely_axes
@@ -52,17 +54,8 @@ def draw_portrait(plot: Plot, portrait: Portrait) -> None:
 
 
 def _answer(portrait: Portrait) -> str:
-    """Which equilibrium each path has come near, by its infected compartments."""
-    points, entries = portrait.equilibria.points, portrait.scenario.model.compartments
-    ends = []
-    for name, point in zip(equilibrium_names(points), points, strict=True):
-        counted = np.array([entries[each].infected and people is not None for each, people in point.state.items()])
-        target, count = np.array(list(point.state.values()), dtype=float)[counted], 0
-        for path in portrait.paths:
-            size = target.sum() or 0.1 * path.states[:, counted].sum(axis=1).max()
-            count += np.abs(path.states[-1, counted] - target).sum() <= 0.05 * size
-        if count:
-            ends.append(tr('{count} near "{name}"', count=count, name=name))
+    names, reached = equilibrium_names(portrait.equilibria.points), Counter(path.end for path in portrait.paths)
+    ends = [tr('{count} near "{name}"', count=reached[i], name=name) for i, name in enumerate(names) if reached[i]]
     count, years = len(portrait.paths), rounded(portrait.years)
     if not ends:
         return tr("After {years} years, none of the {count} paths is near an equilibrium.", years=years, count=count)

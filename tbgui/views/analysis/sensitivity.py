@@ -70,8 +70,8 @@ class SensitivityPage(Page):
         assumed = assumptions(scenario)
         rows: list[list[Cell]] = [[name, indices[name], values[name], name in assumed, labels[name]] for name in ranked]
         if not assumed:
-            for cells in (columns, *rows):
-                del cells[3]
+            del columns[3]
+            rows = [row[:3] + row[4:] for row in rows]
         self.table.set_rows(columns, rows)
 
 
