@@ -1,6 +1,6 @@
 import sys
 
-from tbgui.cli import main
+from tbgui.launch import main
 
 if __name__ == "__main__":
     sys.exit(main())
