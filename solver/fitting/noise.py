@@ -13,7 +13,7 @@ from solver.fitting import objectives
 from solver.fitting.results import Fit
 
 _CORRELATIONS = (0.0, 0.2, 0.4, 0.6, 0.8, 0.9)
-_PRIOR = (0.5, 0.15, 0.13, 0.1, 0.07, 0.05)
+_PRIOR = (0.25, 0.15, 0.15, 0.15, 0.15, 0.15)  # yearly counts are seldom independent
 _POWERS = (0.0, 0.5, 1.0)  # of the curve, to which errors are proportional
 
 

@@ -10,7 +10,7 @@ from solver.files.schema import mistake
 from solver.fitting.results import Fit
 from solver.fitting.search import redraw_steps
 from solver.fitting.start import epidemic_of
-from solver.fitting.wording import is_poor, percent
+from solver.fitting.wording import plan_caveats
 from solver.progress import Steps
 from solver.scenarios.record import FitRecord, FitStart
 from solver.scenarios.scenario import Scenario
@@ -58,10 +58,7 @@ def continuation(fit: Fit, original: Scenario) -> Continuation:
         fit=record,
     )
     notes = [tr("Starts in {year}, where the data end, from the fitted model's numbers.", year=fit.end_year)]
-    if not fit.converged:
-        notes.append(tr("The fit did not converge."))
-    if is_poor(fit):
-        notes.append(tr("The fit is too poor to plan on: it misses the data by {error}.", error=percent(fit.mmre)))
+    notes += plan_caveats(fit)
     scenario, remarks = _with_rescaled_weights(scenario, original)
     notes += remarks
     if (scenario.budget, scenario.yearly_budget) != (None, None) or any(each.budgeted for each in scenario.strategies):

@@ -13,7 +13,7 @@ from solver.models.equations import equations_of
 from solver.scenarios.scenario import Scenario
 from solver.text import tr
 
-_CORRECTIONS = 4  # a count need not be proportional to the infected
+_CORRECTIONS = 12  # a count need not be proportional to the infected
 
 
 def epidemic_of(scenario: Scenario, first_year: int | None) -> Scenario:
@@ -54,7 +54,8 @@ def starting_numbers(
     """People by compartment, such that the observation with these `weights` starts at `first_value`.
 
     The infected keep the scenario's proportions among themselves, and so do the others, who make up the
-    scenario's total. Compartments that are `given` take no part.
+    scenario's total. Compartments that are `given` take no part. A compartment that holds much of the population,
+    as latent infection does, grows by its odds instead, so that it never outgrows the population.
     """
     model, equations = scenario.model, equations_of(scenario.model)
     shares = scenario.initial_vector()
@@ -73,9 +74,10 @@ def starting_numbers(
     if not mix[seen].any():
         mix[following & seen] = mix.max() or 1e-4 * shares.sum()
     rest = np.where(others, shares if shares[others].any() else 1.0, 0.0)
+    crowding = mix / (mix.max() or 1.0) * min(mix.sum() / shares.sum(), 0.99)
 
     def people(scale: ca.SX) -> ca.SX:
-        placed = chosen + scale * ca.DM(mix)
+        placed = chosen + scale * ca.DM(mix) / (1 + (scale - 1) * ca.DM(crowding))
         return placed + (shares.sum() - ca.sum1(placed)) * ca.DM(rest / rest.sum())
 
     level = ca.Function("level", [equations.t, equations.x, equations.p], [observed])

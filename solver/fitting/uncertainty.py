@@ -21,6 +21,8 @@ from solver.text import tr
 DRAWS = 200
 _TAILS = ((1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2)
 _PROFILE_ROUNDS = 14
+_CLIMBS = 12
+_TRIES = 24
 _TANGLED = 0.9  # rank correlation
 _LOOSE = 0.5  # an interval's width, as a share of the value
 
@@ -43,8 +45,9 @@ def uncertainty_steps(fit: Fit, minima: Minima) -> Steps[Uncertainty | None]:
         name: _spanning(draws.points[:, index], ends[:, index]) for index, name in enumerate(fit.settings.free)
     }
     lower, upper = yield from _band_steps(fit, draws, profiled)
-    drawn, extreme = r0_values(problem, draws.points, draws.anchors), r0_values(problem, profiled)
-    r0 = _spanning(drawn, extreme) if fit.r0 is not None and np.isfinite(drawn).any() else None
+    drawn, r0 = r0_values(problem, draws.points, draws.anchors), None
+    if fit.r0 is not None and np.isfinite(drawn).any():
+        r0 = _spanning(drawn, (yield from _r0_extreme_steps(problem, profiled, draws.points, best, allowance)))
     return Uncertainty(intervals, r0, lower, upper, _tangled(fit, draws, intervals), noise.correlation)
 
 
@@ -63,6 +66,12 @@ def _spanning(drawn: Array, allowed: Array) -> Interval:
     return float(np.nanmin(values)), float(np.nanmax(values))
 
 
+def _strides(problem: Problem, point: Array, allowance: float) -> Array:
+    """How far each unknown could move if the others were held, which is never too far."""
+    slopes = np.linalg.norm(problem.residuals(point[None], derivatives=True)[1][0], axis=0)
+    return np.minimum(np.sqrt(allowance) / np.maximum(slopes, 1e-100), problem.high - problem.low)
+
+
 def _profile_steps(problem: Problem, rivals: Array, best: float, allowance: float) -> Steps[tuple[Array, Array]]:
     """Push each unknown down and up, refitting the others, until the objective has risen by `allowance`.
 
@@ -75,9 +84,7 @@ def _profile_steps(problem: Problem, rivals: Array, best: float, allowance: floa
     inside = rivals[np.argmax(signs * rivals[:, which], axis=0)]
     outside = np.full(2 * count, np.nan)
     origins = inside[own]
-    # The first stride is what would be allowed if the others were held, which is never too far.
-    slopes = np.linalg.norm(problem.residuals(rivals[:1], derivatives=True)[1][0], axis=0)
-    strides = (np.sqrt(allowance) / np.maximum(slopes, 1e-100))[which]
+    strides = _strides(problem, rivals[0], allowance)[which]
     trend = np.zeros_like(inside)
     found = [rivals]
     for round_ in range(_PROFILE_ROUNDS):
@@ -107,6 +114,29 @@ def _profile_steps(problem: Problem, rivals: Array, best: float, allowance: floa
         found.append(arrived)
     # An end that was never met is no end: the interval runs on to the bound.
     return np.vstack(found), np.where(np.isnan(outside), walls, outside).reshape(2, count)
+
+
+def _r0_extreme_steps(problem: Problem, allowed: Array, drawn: Array, best: float, allowance: float) -> Steps[Array]:
+    """R0 at points whose objective is within `allowance` of the best, after a climb towards its least and its greatest.
+
+    R0's extremes need not lie on any unknown's profile. The steps are differences between the points known so
+    far, which follow a ridge, and moves of single unknowns, which cross it.
+    """
+    random = np.random.default_rng([problem.settings.seed, 4])
+    values, strides = r0_values(problem, allowed), _strides(problem, allowed[0], allowance)
+    for round_ in range(_CLIMBS if np.isfinite(values).any() else 0):
+        origins = np.repeat(allowed[[np.nanargmin(values), np.nanargmax(values)]], _TRIES, axis=0)
+        # The latest points lie near the extremes, where they show the shape best.
+        ends = random.choice(allowed[-2 * _TRIES :] if round_ % 2 else np.vstack([allowed, drawn]), (2, len(origins)))
+        steps = (ends[0] - ends[1]) * 10 ** random.uniform(-1.5, 0.3, (len(origins), 1))
+        across = np.diag(strides)[random.integers(len(strides), size=_TRIES)]
+        steps[::2] = across * random.normal(size=(_TRIES, 1)) * 10 ** random.uniform(-1, 0, (_TRIES, 1))
+        trials = np.clip(origins + steps, problem.low, problem.high)
+        kept = trials[problem.costs(trials) <= best + allowance]
+        if len(kept):
+            allowed, values = np.vstack([allowed, kept]), np.concatenate([values, r0_values(problem, kept)])
+        yield Progress(tr("Finding how far R0 can move"), round_ / _CLIMBS)
+    return values
 
 
 def _band_steps(fit: Fit, draws: Draws, profiled: Array) -> Steps[tuple[Array, Array]]:

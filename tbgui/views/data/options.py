@@ -38,12 +38,12 @@ class Options(QScrollArea):
         self.seed = NumberField(0, tr("Seed"), minimum=0, maximum=2**53, whole=True)
         set_tooltip(self.seed, tr("The same seed gives the same fit."))
         self.genetic = {
-            "size": NumberField(0, tr("Population size"), minimum=4, maximum=10_000, whole=True),
+            "size": NumberField(0, tr("Individuals"), minimum=4, maximum=10_000, whole=True),
             "crossover": NumberField(0, tr("Crossover rate"), minimum=0, maximum=1),
             "mutation": NumberField(0, tr("Mutation rate"), minimum=0, maximum=1),
             "generations": NumberField(0, tr("Generations"), minimum=1, maximum=100_000, whole=True),
         }
-        set_tooltip(self.genetic["size"], tr("The sets of values tried in each generation; not people."))
+        set_tooltip(self.genetic["size"], tr("The algorithm's population size: the sets of values in each generation."))
         set_tooltip(self.genetic["crossover"], tr("The share of pairs of parents that are mixed, from 0 to 1."))
         set_tooltip(self.genetic["mutation"], tr("The share of values that change at random, from 0 to 1."))
         self._form = QFormLayout()

@@ -10,7 +10,6 @@ from solver.tables.writing import Cell
 from solver.text import tr
 from tbgui.views.data.checks import ForecastPage, RankingPage
 from tbgui.views.data.plots import Plots
-from tbgui.widgets.labels import quantity_label
 from tbgui.widgets.table import Column, Table
 
 
@@ -63,7 +62,7 @@ class Pages(QTabWidget):
                 flagged.append(len(rows))
             unit = tr("people in {year}", year=fit.problem.first_year) if name in model.compartments else entry.unit
             interval = known.intervals[name] if known else (None, None)
-            rows.append([quantity_label(name, entry), fit.values[name], *interval, unit, "; ".join(remarks)])
+            rows.append([wording.with_name(name, entry), fit.values[name], *interval, unit, "; ".join(remarks)])
         if fit.r0 is not None:
             remark = "" if fit.converged else tr("not converged")
             rows.append(["R0", fit.r0, *((known and known.r0) or (None, None)), "", remark])

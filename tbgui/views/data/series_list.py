@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from solver.fitting.choices import observables, observed_label
 from solver.fitting.inputs import observed
+from solver.fitting.wording import with_name
 from solver.models.model import Model
 from solver.scenarios.record import Observed
 from solver.tables.series import Series
@@ -47,7 +48,7 @@ class SeriesRow(QWidget):
         if wanted not in names:
             wanted = next((name for name in names if name not in taken), names[0])
         labels = {name: observed_label(model, name) for name in names}
-        labels |= {name: f"{entry.label} ({name})" for name, entry in model.compartments.items() if entry.label}
+        labels |= {name: with_name(name, entry) for name, entry in model.compartments.items()}
         self.observe.offer(labels, wanted)
 
 

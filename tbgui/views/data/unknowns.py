@@ -7,11 +7,12 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QVBoxLayout, QWidget
 
 from solver.fitting.choices import default_bounds, default_free, fittable_parameters
 from solver.fitting.start import resized
+from solver.fitting.wording import with_name
 from solver.models.model import Model, Quantity
 from solver.scenarios.record import FitSettings
 from solver.scenarios.scenario import Scenario
 from solver.text import tr
-from tbgui.widgets.labels import literal, plain_label, quantity_label, set_tooltip, shortened
+from tbgui.widgets.labels import literal, plain_label, set_tooltip, shortened
 from tbgui.widgets.number_field import NumberField
 
 _MOST_BY_DEFAULT = 6
@@ -95,9 +96,9 @@ class Unknowns(QWidget):
         return bounds
 
     def _row(self, name: str, entry: Quantity, bounds: tuple[float, float] | None) -> Row:
-        label = quantity_label(name, entry)
+        label = with_name(name, entry)
         free = QCheckBox(literal(shortened(label, 32)))
-        set_tooltip(free, ", ".join(filter(None, (f"{label} ({name})", entry.unit))))
+        set_tooltip(free, ", ".join(filter(None, (label, entry.unit))))
         free.clicked.connect(self._tick)
         low, high = bounds or (None, None)
         row = Row(

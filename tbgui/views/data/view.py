@@ -247,10 +247,9 @@ class DataView(View):
     def _planned(self, plan: Continuation) -> None:
         if self.fit is None:
             return
-        doubtful = not self.fit.converged or wording.is_poor(self.fit)
+        caveats = wording.plan_caveats(self.fit)
         self._record, self._run.kept = plan.scenario.fit, True
         self.form.model.setCurrentIndex(0)
         self.document.edit(plan.scenario, tr("Plan from the fit"))
         self.navigate.emit("plan")
-        if doubtful:
-            post(" ".join(plan.notes), "warning")
+        post(" ".join(plan.notes), "warning" if caveats else "info")
