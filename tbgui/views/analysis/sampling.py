@@ -108,6 +108,8 @@ class SamplingPage(Page):
         parameters = result.scenario.model.parameters
         if self.spread.key == "plausible" and len(result.spans) < len(parameters):
             notes.append(tr("A parameter with no plausible range keeps its value."))
+        if result.scenario.fit or result.scenario.calibration:
+            notes.append(tr("The runs are not fitted to your data, so their spread is not the fit's uncertainty."))
         if result.failed:
             message = tr(
                 "{count} of the runs have no value for this outcome, as when the population dies out, and are left "
