@@ -63,6 +63,9 @@ def by_year(values: Values, groups: Groups, remarks: Remarks) -> Steps[Yearly]:
         yearly.repeated[moments[times > 1] // (64 * 32 * len(years))] = True
         parts = np.unique(moments // 32)
         counts = np.bincount(parts[parts % 64 > 0] // 64, minlength=sums.size).reshape(shape)
+        if day_of[mine].any():  # in a register, one clinic's month without a patient is no gap
+            months = np.unique(parts // 64 % len(years) * 64 + parts % 64)
+            counts = np.broadcast_to(np.bincount(months // 64, minlength=len(years)), shape)
         short = (counts < size) & (size > 1)
         both = (terms > 0) & ~np.isnan(yearly.amounts)
         disputed |= (both & ~agree(sums, yearly.amounts) & ~yearly.short & (~short | (sums > yearly.amounts))).any(

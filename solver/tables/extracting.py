@@ -138,6 +138,13 @@ def _check_same_periods(one: Values, other: Values, measure: Measure) -> None:
 
 def _report_other_columns(layout: Layout, measures: list[Measure], remarks: Remarks) -> None:
     offered = {column for measure in layout.measures for column, _ in measure.columns}
+    own = {period.year for measure in measures for _, period in measure.columns}
+    for other in layout.measures:
+        years = {period.year for _, period in other.columns}
+        if len(own) > 1 and years and not years & own and all(years) and not words.is_summary(other.name):
+            remarks.warnings.append(
+                tr("The columns for {years} have another heading, and were skipped.", years=spans(years))
+            )
     others = [column for column in layout.columns if column.role is Role.NUMBER and column not in offered]
     first = min((column.index for measure in measures for column, _ in measure.columns), default=0)
     strays = [

@@ -68,13 +68,14 @@ def possible_headers(grid: Grid) -> Iterator[Header]:
         above, started = [], True
 
 
-def is_row_of_periods(cells: list[str]) -> bool:
+def is_row_of_periods(cells: list[str], *, gaps: bool = False) -> bool:
     """Two or more periods that follow each other, and no other number."""
     kinds = [kind_of(cell) for cell in cells]
     periods = [period_in(cell) for cell, kind in zip(cells, kinds, strict=True) if kind is Kind.PERIOD]
     years = list(dict.fromkeys(period.year for period in periods if period and period.year))
     steps = {later - earlier for earlier, later in pairwise(years)}
-    return Kind.NUMBER not in kinds and len(set(periods)) > 1 and steps in ({1}, {-1}, {5}, {10}, set())
+    in_order = len({step > 0 for step in steps}) < 2 if gaps else steps in ({1}, {-1}, {5}, {10}, set())
+    return Kind.NUMBER not in kinds and len(set(periods)) > 1 and in_order
 
 
 def _is_numbering(cells: list[str]) -> bool:
@@ -107,11 +108,17 @@ def _is_data(cells: list[str], before: list[str], after: list[list[str]], amid_d
     periods = [at for at, kind in enumerate(kinds) if kind is Kind.PERIOD]
     if not periods:
         return False
-    if is_row_of_periods(before) and all(cells[at].isdecimal() for at in periods):
+    if is_row_of_periods(before, gaps=True) and all(cells[at].isdecimal() for at in periods):
         return True  # counts near 2,000 under a row of years
     first = periods[0]
     below = [first < len(row) and kind_of(row[first]) is Kind.PERIOD for row in after]
     named = len({before[at] for at in periods if at < len(before) and kind_of(before[at]) is Kind.TEXT}) == len(periods)
+    dated = named and any(kind.make_up(before[at]) for at in periods for kind in (words.YEAR, words.DATE))
+    spelled = [at for at in periods if not cells[at].isdecimal()]
+    if named and len(spelled) == 1 and after:
+        dated |= all(spelled[0] < len(row) and kind_of(row[spelled[0]]) is Kind.PERIOD for row in after)
+    if dated and len(periods) > 1:
+        return True  # a year, and a count near 2,000
     if not below:
         return named or amid_data
     if len({cells[at] for at in periods}) == 1:

@@ -67,14 +67,15 @@ def _report_undated(layout: Layout, rows: Rows, undated: Integers, measure: Meas
         line, period = layout.grid.lines[index], rows.periods[code]
         if measure.columns and not any(reading(layout.grid.cell(index, column.index)) for column, _ in measure.columns):
             continue
-        if period is None and not words.UNKNOWN.make_up(rows.period_texts[code]):
+        texts = [rows.period_texts[code], *(each.at(row) for each in rows.labels.values())]
+        is_total = (period and not period.per_year) or any(map(words.is_total, texts))
+        closes = is_total and row == len(rows.indices) - 1  # a last row that sums every column, the years too
+        if period is None and not closes and not words.UNKNOWN.make_up(rows.period_texts[code]):
             message = tr(
                 '"{text}" is not a year, quarter, month or date. Correct the cell, or remove the row.',
                 text=rows.period_texts[code][:80],
             )
             raise InputError(message, place=tr("line {line}", line=line), line=line)
-        texts = [rows.period_texts[code], *(each.at(row) for each in rows.labels.values())]
-        is_total = (period and not period.per_year) or any(map(words.is_total, texts))
         (totals if is_total else lost).append(line)
     if totals:
         remarks.notes.append(

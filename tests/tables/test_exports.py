@@ -44,3 +44,10 @@ def test_weeks_named_with_their_days_stay_in_their_year(read):
     weeks = [name(year, week) for year, count in ((2019, 52), (2020, 53)) for week in range(1, count + 1)]
     series = read("Period,Value\n" + "".join(f"{week},10\n" for week in weeks))
     assert (series.years, series.values, series.warnings) == ((2019, 2020), (520, 530), ())
+
+
+def test_a_clinic_without_patients_in_some_months_is_no_gap(read):
+    months = [(year, month) for year in (2019, 2020) for month in range(1, 13)][:-2]
+    rows = [f"{'AB'[month % 2]},{year}-{month:02}-{day}\n" for year, month in months for day in (11, 25)]
+    series = read("clinic,date\n" + "".join(rows), value="(rows)")
+    assert (series.values, series.incomplete_years) == ((24, 20), (2020,))
