@@ -66,7 +66,7 @@ class Results(QObject):
         self.runner.failed.connect(self._failed)
         self.runner.cancelled.connect(self._cancelled)
         document.opened.connect(self._forget)
-        document.changed.connect(self.solve)
+        document.changed.connect(self._follow)
         document.drag_ended.connect(self._settle)
         self.solve()
 
@@ -91,6 +91,14 @@ class Results(QObject):
         self.snapshot = Snapshot(scenario)
         self._start(_whole_steps(scenario, self.chosen), frame=False)
         self.changed.emit()
+
+    def _follow(self) -> None:
+        scenario, known = self.document.scenario, self.comparison
+        if known is not None and not self.document.dragging and _same_plans(known.scenario, scenario):
+            self.snapshot = _complete(replace(known, scenario=scenario))
+            self.changed.emit()
+        else:
+            self.solve()
 
     def _settle(self) -> None:
         if not self._is_frame:
@@ -135,7 +143,12 @@ class Results(QObject):
         self.changed.emit()
 
     def _forget(self) -> None:
-        self.chosen = ""
+        self.chosen, self.snapshot = "", Snapshot(self.document.scenario)
+
+
+def _same_plans(before: Scenario, after: Scenario) -> bool:
+    """Whether only the price changed by which finished plans are judged."""
+    return after.minimise == "burden" and before.model_copy(update={"willingness": after.willingness}) == after
 
 
 def _whole_steps(scenario: Scenario, chosen: str) -> Steps[Snapshot]:

@@ -29,7 +29,7 @@ class Colours:
     # Okabe and Ito's colour-blind-safe set without its yellow, then darker hues of Paul Tol's.
     series: tuple[str, ...] = (
         *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9"),
-        *("#332288", "#999933", "#882255", "#44aa99"),
+        *("#332288", "#999933", "#882255", "#44aa99", "#117733", "#aa4499", "#cc6677", "#663333", "#6699cc"),
     )
 
     def all(self) -> list[str]:
@@ -38,7 +38,7 @@ class Colours:
 
 LIGHT = Colours()
 DARK = Colours(
-    window="#24272c",
+    window="#2b2f35",
     paper="#191b1f",
     stripe="#1f2226",
     text="#e6e8eb",
@@ -56,7 +56,7 @@ DARK = Colours(
     baseline="#b8b8b8",
     series=(
         *("#3d9be0", "#e69f00", "#1fb88c", "#cc79a7", "#f07627", "#a5dcf8"),
-        *("#9d8cff", "#bbbb44", "#d9558f", "#44aa99"),
+        *("#9d8cff", "#bbbb44", "#d9558f", "#44aa99", "#7fd67f", "#d98ae6", "#ffaabb", "#c49a6c", "#6699cc"),
     ),
 )
 
@@ -98,7 +98,9 @@ def in_this_theme(colour: str) -> str:
 
 def apply_theme(application: QApplication, choice: str = "light") -> None:
     """`choice` is "light", "dark" or "system"."""
-    system_is_dark = application.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    hints, scheme = application.styleHints(), Qt.ColorScheme
+    hints.setColorScheme({"light": scheme.Light, "dark": scheme.Dark}.get(choice, scheme.Unknown))  # the title bar too
+    system_is_dark = hints.colorScheme() == scheme.Dark
     before = colours()
     theme().colours = DARK if choice == "dark" or (choice == "system" and system_is_dark) else LIGHT
     if application.style().name() != "fusion":

@@ -11,7 +11,7 @@ __all__ = ["choose_file", "gui", "open_window", "solved", "type_into"]
 @pytest.fixture
 def gui(qtbot, qapp, tmp_path, caplog):
     """`qtbot`, with settings of its own. Fails on an unexpected error in a worker, or a thread that will not stop."""
-    from PySide6.QtCore import QEvent, QSettings
+    from PySide6.QtCore import QEvent, QSettings, QTimer
 
     from tbgui.theme import apply_theme
     from tbgui.workers.runner import activity
@@ -19,7 +19,17 @@ def gui(qtbot, qapp, tmp_path, caplog):
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
     apply_theme(qapp)
     gc.disable()  # as in the application: Qt objects must not be collected in a worker
+    unanswered = []
+
+    def dismiss_dialog():
+        if dialog := qapp.activeModalWidget():
+            unanswered.append(dialog.windowTitle())
+            dialog.reject()
+
+    watchdog = QTimer(interval=20_000, timeout=dismiss_dialog)  # or a stray dialog would wait for ever
+    watchdog.start()
     yield qtbot
+    watchdog.stop()
     for runner in list(activity().runners):
         runner.abandon()
     leaked = [worker for worker in activity().workers if not worker.wait(20_000)]
@@ -27,6 +37,7 @@ def gui(qtbot, qapp, tmp_path, caplog):
     qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
     gc.enable()
+    assert not unanswered, "a dialog was not answered"
     assert not leaked, "a worker ignored its cancellation"
     logged = [record for record in caplog.get_records("call") if record.name == "tbgui"]
     assert not [record.exc_info for record in logged if record.levelno >= logging.ERROR]
@@ -73,12 +84,13 @@ def choose_file(monkeypatch):
 
 
 @pytest.fixture
-def solved(gui):
+def solved(gui, qapp):
     """`solved(window)` waits for the open scenario's comparison, and for the views to show it."""
 
     def wait(window):
         gui.waitUntil(lambda: not window.document.dragging and not window.results.runner.busy, timeout=60_000)
-        gui.wait(1)
+        for _ in range(2):  # a view that was just shown draws on the next turn
+            qapp.processEvents()
         return window.results.comparison
 
     return wait

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from solver.editing.numbers import number_text
 from solver.models.formula import Call, Chain, Constant, Formula, Name, Negation, Power, parse_formula
-from solver.models.model import Model
+from solver.models.model import Model, Quantity
 from solver.text import tr
 
 _GREEK = {unicodedata.name(letter).split()[-1].lower(): letter for letter in "αβγδεζηθικμνξπρστυφχψω"} | {"lambda": "λ"}
@@ -35,6 +35,11 @@ def split_symbol(symbol: str) -> tuple[str, str]:
     parts = re.fullmatch(r"([^_]+)_(.+)", symbol) or re.fullmatch(r"(\D+)(\d+)", symbol)
     base, subscript = parts.groups() if parts else (symbol, "")
     return _GREEK.get(base, base), subscript.replace("_", ",")
+
+
+def symbol_beside(name: str, quantity: Quantity) -> str:
+    """What to show after a label. A name that is a word would only repeat it."""
+    return quantity.symbol or (name if len(split_symbol(name)[0]) == 1 else "") if quantity.label else ""
 
 
 def symbol_html(symbol: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from solver.economics.inputs import provenance, unit_text
-from solver.editing.notation import split_symbol
+from solver.editing.notation import symbol_beside
 from solver.models.model import Model, Quantity
 from solver.scenarios.scenario import Scenario
 from solver.text import tr
@@ -158,8 +158,7 @@ def _quantity(table: str, name: str, entry: Quantity, value: float, span: Span |
     lines = [tr("Named {name} in files and formulas.", name=name)]
     if entry.source and table == "initial":
         lines.append(entry.source)
-    # A name that is a word says no more than the label.
-    symbol = entry.symbol or (name if entry.label and len(split_symbol(name)[0]) <= 2 else "")
+    symbol = symbol_beside(name, entry)
     return Setting((table, name), entry.label or name, value, span or _span(value), symbol, unit, "\n".join(lines))
 
 

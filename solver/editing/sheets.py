@@ -82,8 +82,8 @@ class Sheets:
             return "about", -1, str(entry or section)
         names = [row.get("name", "").strip() for row in self.rows[str(section)]]
         row = entry if isinstance(entry, int) else names.index(entry) if entry in names and len(error.key) > 1 else -1
-        if not column and error.span is not None:
-            column = _FORMULAS[str(section)][0]
+        if not column and section in NAMED:
+            column = "name" if error.span is None else "formula"
         return str(section), row, _RANGES[column][0] if column in _RANGES else str(column)
 
     def names(self, *sections: str) -> list[str]:

@@ -16,6 +16,7 @@ from tbgui.widgets.message import Message
 from tbgui.widgets.number_field import NumberField
 
 _STEPS = 1000
+_LONGEST_UNIT_BESIDE = 20
 _MILLISECONDS_AFTER_A_KEY = 350
 
 
@@ -65,7 +66,7 @@ class SettingRow(QWidget):
         self._column.setSpacing(0)
         line.setSpacing(4)
         label = ElidedLabel(setting.label)
-        unit = plain_label(shortened(setting.unit, 30), wrap=False, muted=True)
+        unit = plain_label(setting.unit, wrap=False, muted=True)
         font = unit.font()
         font.setPointSizeF(font.pointSizeF() * 0.88)
         unit.setFont(font)
@@ -74,11 +75,17 @@ class SettingRow(QWidget):
             symbol.setTextFormat(Qt.TextFormat.RichText)
             top = QHBoxLayout()
             top.setContentsMargins(0, 0, 6, 0)
+            top.setSpacing(6)
             top.addWidget(label, 1)
             self.tag.setFont(font)
             top.addWidget(self.tag)
             top.addWidget(symbol)
             self._column.addLayout(top)
+            if len(setting.unit) > _LONGEST_UNIT_BESIDE:
+                below = ElidedLabel(setting.unit, muted=True)
+                below.setFont(font)
+                self._column.addWidget(below)
+                unit.clear()
             unit.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 9))
             unit.setWordWrap(True)
             parts: list[tuple[QWidget, int]] = [(self.slider, 1), (self.field, 0), (unit, 0)]

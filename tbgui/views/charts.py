@@ -36,12 +36,15 @@ def kinds_of(model: Model) -> dict[str, Chart]:
 def pictures_of(model: Model) -> dict[str, tuple[str, list[Chart]]]:
     """What the user can ask to see: a label, and one or two charts."""
     entries = model.compartments
+    labels = {name: quantity_label(name, entry) for name, entry in entries.items()}
+    if len(set(labels.values())) < len(labels):
+        labels = {name: f"{label} ({name})" for name, label in labels.items()}
 
     def split(names: list[str], prefix: str) -> list[Chart]:
         ill = [name for name in names if entries[name].infected or entries[name].active]
         parts = (tr("Infected"), ill), (tr("Not infected"), [name for name in names if name not in ill])
         return [
-            Chart(f"{prefix}: {title}" if prefix else title, {quantity_label(n, entries[n]): [n] for n in part})
+            Chart(f"{prefix}: {title}" if prefix else title, {labels[name]: [name] for name in part})
             for title, part in parts
             if part
         ]
@@ -52,7 +55,6 @@ def pictures_of(model: Model) -> dict[str, tuple[str, list[Chart]]]:
     for group in dict.fromkeys(entry.group for entry in entries.values() if entry.group):
         pictures[f"group {group}"] = group, split([name for name in entries if entries[name].group == group], group)
     pictures["every compartment"] = tr("Every compartment"), split(list(entries), "")
-    for name, entry in entries.items():
-        label = quantity_label(name, entry)
+    for name, label in labels.items():
         pictures[name] = label, [Chart(label, {label: [name]})]
     return pictures

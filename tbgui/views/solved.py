@@ -1,9 +1,11 @@
 """What the views of the optimal plans share."""
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout
 
 from solver.arrays import Array
+from solver.economics.wording import effect_warning, input_warnings
 from solver.scenarios.scenario import Scenario
 from solver.text import listed, tr
 from tbgui.results import Results, Snapshot, strategies_of
@@ -14,6 +16,9 @@ from tbgui.widgets.labels import headline, plain_label, shortened
 from tbgui.widgets.message import Message
 from tbgui.widgets.plot import Plot
 from tbgui.widgets.table import Table
+
+# A frame that takes longer than this is no longer a moving picture, but an old one.
+_MILLISECONDS_BEHIND_A_DRAG = 500
 
 
 class SolvedView(View):
@@ -38,6 +43,8 @@ class SolvedView(View):
         self.column.addWidget(self.message)
         self.column.addLayout(self.options)
         self.column.addWidget(self.mistake)
+        self._late = QTimer(self, singleShot=True, interval=_MILLISECONDS_BEHIND_A_DRAG)
+        self._late.timeout.connect(self._check_late)
         results.changed.connect(self._redraw)
 
     def show_options(self, scenario: Scenario) -> None:
@@ -51,6 +58,8 @@ class SolvedView(View):
         self.mistake.clear()
         if self.document.dragging and self.isVisible():
             self._seen = self.document.scenario  # the frame, when it comes, is what to draw
+            if not self._late.isActive():
+                self._late.start()
         else:
             self._grey_out()
 
@@ -66,8 +75,9 @@ class SolvedView(View):
         self.again_button.setVisible(results.cancelled)
         if self.show_snapshot(snapshot):
             self.shown = snapshot.scenario
+            self._late.start()
             self.answer.setEnabled(True)
-            self.message.show_warning(self.warning(snapshot))
+            self.message.show_warning(" ".join([self.warning(snapshot), *_cautions(snapshot.scenario)]).strip())
             return
         self._grey_out()
         if results.problem:
@@ -78,7 +88,7 @@ class SolvedView(View):
             self.message.show_text(tr("Solving was cancelled."))
         else:
             self.answer.setText(tr("Finding the best plans…"))
-            self.message.clear()
+            self.message.show_warning(" ".join(_cautions(self.document.scenario)))
 
     def warning(self, snapshot: Snapshot) -> str:
         failed = [solution for solution in snapshot.solutions.values() if not solution.converged]
@@ -89,7 +99,7 @@ class SolvedView(View):
         return tr("Not converged: {names}. {advice}", names=names, advice=failed[0].message)
 
     def strategy_chooser(self) -> DropDown:
-        chooser = DropDown(tr("Strategy"), 24)
+        chooser = DropDown(tr("Strategy"), 26)
         chooser.chosen.connect(self.results.choose)
         self.options.addWidget(plain_label(tr("Strategy"), wrap=False, muted=True))
         self.options.addWidget(chooser)
@@ -99,11 +109,19 @@ class SolvedView(View):
         labels = {each.name: strategy_label(scenario, each.name) for each in strategies_of(scenario)}
         chooser.offer(labels, self.results.chosen, [strategy_colour(row) for row in range(len(labels))])
 
+    def _check_late(self) -> None:
+        if self.shown is not self.document.scenario:
+            self._grey_out()
+
     def _grey_out(self) -> None:
         self.shown = None
         self.answer.setEnabled(False)
         for pane in (*self.findChildren(Plot), *self.findChildren(Table)):
             pane.set_stale()
+
+
+def _cautions(scenario: Scenario) -> list[str]:
+    return [text for text in input_warnings(scenario) if text != effect_warning(scenario)]  # the answer says that one
 
 
 def strategy_label(scenario: Scenario, name: str) -> str:
@@ -112,7 +130,8 @@ def strategy_label(scenario: Scenario, name: str) -> str:
     parts = name.split("+")
     if scenario.strategies or not all(part in controls and controls[part].label for part in parts):
         return name
-    return f"{name}: {' + '.join(controls[part].label for part in parts)}"
+    words = " + ".join(controls[part].label for part in parts)
+    return f"{name}: {words}" if len(name + words) < 56 else name
 
 
 def time_axis(scenario: Scenario, times: Array) -> Array:

@@ -22,6 +22,8 @@ def column(scenario: Scenario, key: str) -> Column:
     """By its name in `summary.csv`."""
     outcome, unit = outcome_label(scenario.effect), outcome_unit(scenario.effect)
     burden = scenario.model.objective.label or scenario.model.objective.burden
+    if scenario.minimise != "burden":
+        burden = outcome_label(scenario.minimise)
     heading, meaning = {
         "strategy": (tr("Strategy"), tr("A set of interventions, each used as well as it can be.")),
         "cost": (with_currency(scenario, tr("Cost")), tr("All that is spent over the period, discounted.")),
@@ -62,6 +64,8 @@ def column(scenario: Scenario, key: str) -> Column:
         "residual": (tr("Residual"), tr("The share of the objective that the optimality condition would still gain.")),
         "error": (tr("Estimated error"), tr("The estimated relative error of the objective.")),
     }.get(key) or (outcome_label(key), "")
+    if scenario.discount and key in EFFECTS and key != "burden":
+        meaning = tr("{meaning} Not discounted.", meaning=meaning)
     return Column(key, heading, meaning, {"objective": 7, "residual": 2, "error": 2}.get(key, 4))
 
 

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from solver.text import tr
-from tbgui.theme import colours
+from tbgui.theme import colours, theme
 from tbgui.widgets.labels import tooltip_text
 from tbgui.widgets.table import Index
 
@@ -80,6 +80,8 @@ class Grid(QWidget):
         self.view = QTableWidget()
         self.view.setAccessibleName(name)
         self.view.setWordWrap(False)
+        self._colour()
+        theme().changed.connect(self._colour)
         self.view.setTabKeyNavigation(False)
         self.view.setItemDelegate(_Typing(self))
         self.view.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
@@ -157,6 +159,14 @@ class Grid(QWidget):
         """Take what is being typed."""
         if self.view.state() == QTableWidget.State.EditingState:
             self.view.setFocus()
+
+    def _colour(self) -> None:
+        """On dark paper, Qt's own empty check box cannot be seen."""
+        chosen = colours()
+        self.view.setStyleSheet(
+            f"QTableWidget {{ color: {chosen.text}; background: {chosen.paper}; gridline-color: {chosen.line}; }}"
+            f"QTableWidget::indicator:unchecked {{ border: 1px solid {chosen.faint}; }}"
+        )
 
     def _enable(self) -> None:
         self.remove_button.setEnabled(self.view.currentRow() >= 0)

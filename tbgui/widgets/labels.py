@@ -6,6 +6,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPaintEvent, QPalette, QPixmap
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
+from solver.editing.notation import symbol_beside
 from solver.models.model import Quantity
 
 
@@ -58,7 +59,7 @@ def shortened(text: str, most: int = 60) -> str:
 
 def quantity_label(name: str, quantity: Quantity) -> str:
     """Such as "Transmission rate β"."""
-    return f"{quantity.label} {quantity.symbol or name}".strip()
+    return f"{quantity.label or quantity.symbol or name} {symbol_beside(name, quantity)}".strip()
 
 
 def sentence_case(text: str) -> str:

@@ -56,7 +56,7 @@ class Series:
 
 
 class Axis(pg.AxisItem):  # type: ignore[misc,unused-ignore]
-    """Numbers in full, with no factor hidden in the label. Years have no thousands separator."""
+    """Each tick says its whole size, with no factor hidden in the label. Years have no thousands separator."""
 
     def __init__(self, side: str) -> None:
         super().__init__(side, maxTickLength=0)
@@ -72,9 +72,11 @@ class Axis(pg.AxisItem):  # type: ignore[misc,unused-ignore]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.logMode:
-            return [_tick(10.0 ** min(value, 300), 3) for value in values]
+            return [_tick(size, 3, size) for size in (10.0 ** min(value, 300) for value in values)]
         values = [0.0 if abs(value) < spacing * 1e-6 else value for value in values]
-        return [f"{value:.8g}" if self.years else _tick(value, 9) for value in values]
+        if self.years:
+            return [f"{value:.8g}" for value in values]
+        return [_tick(value, 9, max(map(abs, values))) for value in values]
 
     def logTickValues(self, low: float, high: float, size: float, ticks: Any) -> Any:
         """Whole powers of ten where there are enough; pyqtgraph would label all nine steps between them."""
@@ -88,8 +90,14 @@ class Axis(pg.AxisItem):  # type: ignore[misc,unused-ignore]
         return [(None, values[(values >= low) & (values <= high)].tolist())]
 
 
-def _tick(value: float, digits: int) -> str:
-    return f"{value:.{digits}g}" if abs(value) >= 1e10 else rounded(value, digits)
+def _tick(value: float, digits: int, largest: float) -> str:
+    if largest >= 1e15:
+        return f"{value:.{digits}g}"
+    if largest < 1e6 or not value:
+        return rounded(value, digits)
+    if largest < 1e9:
+        return tr("{millions} M", millions=rounded(value / 1e6, digits))
+    return tr("{billions} bn", billions=rounded(value / 1e9, digits))
 
 
 class Heading(pg.GraphicsWidget):  # type: ignore[misc,unused-ignore]

@@ -85,10 +85,10 @@ def test_unsaved_edits_are_asked_about(open_window, choose_file, tmp_path):
 
 def test_exports_keep_text_as_text(open_window, solved, choose_file, tmp_path):
     window = open_window()
-    window.menus.actions["export"].trigger()
-    assert "no results to export yet" in window.notice.text()
     strategies = [{"name": "=1+1", "controls": ["u2", "u3"]}]
     window.document.edit(window.document.scenario.replace(strategies=strategies, effect="infections"), "")
+    window.menus.actions["export"].trigger()
+    assert "no results to export yet" in window.notice.text()
     solved(window)
     choose_file(tmp_path)
     window.menus.actions["export commas"].trigger()

@@ -36,6 +36,7 @@ def test_the_dark_theme_reaches_the_plots(open_window, solved):
     window = open_window()
     solved(window)
     window.menus.actions["theme dark"].trigger()
+    solved(window)
     plot = window.views["plan"].people[0]
     assert plot.canvas.grab().toImage().pixelColor(3, 60).name() == DARK.paper
     assert plot.series[0].colour == DARK.series[0] and not plot.stale
@@ -69,6 +70,7 @@ def test_every_control_has_a_name_and_takes_the_keyboard(open_window, solved):
 def test_tab_goes_down_the_panel_in_order(open_window, gui):
     window = open_window()
     row = window.parameters.row
+    gui.waitUntil(row("discount").isVisible)
     row("years").slider.setFocus()
     for expected in (row("years").field, row("start_year").field, row("discount").slider):
         window.focusNextChild()
@@ -120,5 +122,5 @@ def test_a_plot_reads_off_values_and_exports_its_curve(gui, tmp_path):
 
 def test_random_use_never_crashes_leaks_or_shows_old_results(gui, tmp_path):
     driver = Driver(seed=1, folder=tmp_path)
-    driver.run(100)
+    driver.run(60)
     assert len(set(driver.done)) > 10

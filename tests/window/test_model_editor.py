@@ -7,17 +7,19 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit
 
 import solver
+from solver.analysis.reproduction import reproduction_number
 from solver.models.files import builtin_model, load_model
 from solver.scenarios.scenario import Scenario
+from tbgui.manual import manual_pages
 
 
 @pytest.fixture
-def window(open_window, gui):
+def window(open_window, solved):
     strategies = [{"name": "Treat", "controls": ["u2"]}]
     scenario = {"model": builtin_model("slir-logistic"), "parameters": {"beta": 0.002}, "strategies": strategies}
     window = open_window(Scenario.parse(scenario))
     window.show_view("model")
-    gui.wait(1)
+    solved(window)
     return window
 
 
@@ -77,14 +79,14 @@ def test_a_mistake_is_marked_in_table_and_text_while_the_last_model_runs(window,
     assert window.document.scenario.model.flows[2].rate == "beta * S" and not view.text.marked_text()
 
 
-def test_a_mistake_survives_other_edits_and_can_be_taken_back(window, gui):
+def test_a_mistake_survives_other_edits_and_can_be_taken_back(window, solved):
     view = window.views["model"]
     view.text_button.click()
     retype(view, "[objective]", "[objective")
     window.show_view("plan")
     window.document.edit(window.document.scenario.replace(years=5), "")
     window.show_view("model")
-    gui.wait(1)
+    solved(window)
     assert view.text.marked_text() == "[objective"
     view.revert_button.click()
     assert "[objective]" in view.text.toPlainText() and not window.document.draft
@@ -139,3 +141,14 @@ def test_drawings_export(window, tmp_path):
     for sheet in (view.diagram, view.equations):
         sheet.save(tmp_path / "drawing.svg")
         assert (tmp_path / "drawing.svg").read_text("utf-8").count("<path") > 3
+
+
+def test_the_manuals_example_works_as_it_says(window, solved):
+    page = next(page for page in manual_pages() if page.stem == "own-models")
+    view = window.views["model"]
+    view.start_button.menu().actions()[0].trigger()
+    view.text_button.click()
+    view.text.setPlainText(page.read_text("utf-8").split("```toml")[1].split("```")[0])
+    window.show_view("plan")
+    assert solved(window).rows[1].averted > 0
+    assert reproduction_number(window.document.scenario).value == pytest.approx(5)

@@ -14,6 +14,9 @@ from tbgui.views.solved import convergence_note, time_axis, time_label
 from tbgui.views.terms import with_currency
 from tbgui.widgets.labels import quantity_label, sentence_case
 from tbgui.widgets.plot import Plot, Series
+from tbgui.widgets.plot_parts import Line
+
+_MOST_NAMED = 8
 
 
 def overlays_of(model: Model) -> dict[str, tuple[str, list[str]]]:
@@ -32,7 +35,9 @@ def draw_overlay(plot: Plot, comparison: Comparison, key: str) -> None:
     series = []
     for index, row in enumerate(comparison.rows):
         x, y = time_axis(scenario, row.trajectory.times), np.sum([row.trajectory[name] for name in names], axis=0)
-        series.append(Series(_name(row), x, y, strategy_colour(index), "solid" if index else "dashed"))
+        named = _in_legend(comparison, row)
+        line: Line = "solid" if index else "dashed"
+        series.append(Series(_name(row), x, y, strategy_colour(index), line, width=1 + named, in_legend=named))
     plot.set_labels(title, time_label(scenario), tr("Effort") if key in scenario.model.controls else tr("People"))
     plot.set_series(series)
     plot.set_note(convergence_note(comparison.converged))
@@ -46,7 +51,8 @@ def draw_plane(plot: Plot, comparison: Comparison, choice: Row | None) -> None:
         series.append(Series(tr("Best buy"), x, y, colours().text, "none", "o", hollow=True, size=24))
     for index, (row, symbol) in enumerate(zip(comparison.rows, cycle("osdt"), strict=False)):
         x, y, off = np.array([row.averted]), np.array([row.cost]), row.status != "frontier"
-        series.append(Series(_name(row), x, y, strategy_colour(index), "none", symbol, hollow=off, size=12))
+        colour, named = strategy_colour(index), _in_legend(comparison, row)
+        series.append(Series(_name(row), x, y, colour, "none", symbol, hollow=off, size=12, in_legend=named))
     outcome = outcome_label(comparison.scenario.effect)
     plot.set_labels(
         tr("Cost against effect"),
@@ -55,6 +61,11 @@ def draw_plane(plot: Plot, comparison: Comparison, choice: Row | None) -> None:
     )
     plot.set_series(series)
     plot.set_note(convergence_note(comparison.converged))
+
+
+def _in_legend(comparison: Comparison, row: Row) -> bool:
+    """Among many, those that matter. The table and hovering name the others."""
+    return len(comparison.rows) <= _MOST_NAMED or row.status == "frontier" or row is comparison.baseline
 
 
 def _name(row: Row) -> str:

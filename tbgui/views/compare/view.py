@@ -103,12 +103,13 @@ class CompareView(SolvedView):
     def _fill_table(self, comparison: Comparison, choice: Row | None) -> None:
         scenario, rows = comparison.scenario, comparison.rows
         flags = [] if comparison.converged else ["converged"]
-        keys = [*flags, "cost", "averted", "acer", "icer", "status", *counted_outcomes(scenario)]
+        keys = [*flags, "cost", "averted", "acer", "icer", "status"]
+        keys += [outcome for outcome in counted_outcomes(scenario) if outcome != "burden"]
         self.table.set_title(tr("Strategies, by {outcome} averted", outcome=outcome_label(scenario.effect)))
         self.table.set_rows(
             [column(scenario, key) for key in ("strategy", *keys)],
             [
-                [row.strategy.name, *(status_label(row.status) if k == "status" else getattr(row, k) for k in keys)]
+                [row.strategy.name, *(_standing(row) if k == "status" else getattr(row, k) for k in keys)]
                 for row in rows
             ],
             swatches=[strategy_colour(index) for index in range(len(rows))],
@@ -139,6 +140,10 @@ class CompareView(SolvedView):
         self.navigate.emit("plan")
 
 
+def _standing(row: Row) -> str:
+    return status_label(row.status) if row.affordable else tr("Over budget")
+
+
 def _overview(comparison: Comparison) -> str:
     """What can be said before the user has named a price."""
     scenario = comparison.scenario
@@ -147,7 +152,9 @@ def _overview(comparison: Comparison) -> str:
         return warning
     if len(comparison.rows) == 1:
         return tr("There is nothing to compare: this scenario has no strategy with an intervention.")
-    if not buys:
+    if not all(row.affordable for row in comparison.frontier):
+        sentence = tr("Some strategies are over budget. Type what you are willing to pay to see which other that buys.")
+    elif not buys:
         name = shortened(comparison.frontier[0].strategy.name)
         sentence = tr("“{name}” costs least, and no strategy averts more.", name=name)
     elif comparison.frontier[0].cost < comparison.baseline.cost:

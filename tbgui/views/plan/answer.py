@@ -18,8 +18,8 @@ def plan_answer(scenario: Scenario, baseline: Solution, solution: Solution) -> s
         "name": shortened(solution.strategy.name),
         "years": rounded(scenario.years),
         "outcome": outcome_label(scenario.effect),
-        "total": rounded(total),
-        "change": rounded(abs(averted)),
+        "total": _figures(total),
+        "change": _figures(abs(averted)),
         "share": rounded(share, 2 if share < 99 else 4),
         "cost": money(scenario, abs(extra), 4),
     }
@@ -41,3 +41,8 @@ def plan_answer(scenario: Scenario, baseline: Solution, solution: Solution) -> s
         rate = rounded(100 * scenario.discount)
         sentence = tr("{sentence} These figures are discounted at {rate}% a year.", sentence=sentence, rate=rate)
     return sentence if solution.converged else tr("Not converged. {sentence}", sentence=sentence)
+
+
+def _figures(value: float) -> str:
+    """No model knows millions of people to the last one."""
+    return rounded(float(f"{value:.4g}"))

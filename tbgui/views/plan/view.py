@@ -4,11 +4,12 @@ import numpy as np
 from PySide6.QtWidgets import QHBoxLayout
 
 from solver.control.solution import Solution
+from solver.economics.inputs import money
 from solver.editing.strategies import with_budget
 from solver.errors import InputError
 from solver.scenarios.scenario import Scenario
 from solver.scenarios.strategy import Strategy
-from solver.simulation.results import Trajectory
+from solver.simulation.results import Plan, Trajectory
 from solver.text import tr
 from tbgui.results import Results, Snapshot, strategies_of
 from tbgui.theme import colours, series_colour, strategy_colour
@@ -18,7 +19,7 @@ from tbgui.views.solved import SolvedView, convergence_note, time_axis, time_lab
 from tbgui.views.terms import column, counted_outcomes, method_line
 from tbgui.views.verifier import Verifier
 from tbgui.widgets.choice import DropDown, add_labelled
-from tbgui.widgets.labels import ElidedLabel, quantity_label, set_tooltip
+from tbgui.widgets.labels import ElidedLabel, plain_label, quantity_label, set_tooltip
 from tbgui.widgets.number_field import NumberField
 from tbgui.widgets.plot import Plot, Series
 from tbgui.widgets.table import Table
@@ -27,9 +28,10 @@ from tbgui.widgets.table import Table
 class PlanView(SolvedView):
     def __init__(self, results: Results) -> None:
         super().__init__(results)
+        self._drawn: object = None
         self.strategy = self.strategy_chooser()
         self.budget = NumberField(name=tr("Budget"), minimum=0, optional=True)
-        self.budget.setPlaceholderText(tr("no limit"))
+        self.yearly_budget = plain_label(wrap=False, muted=True)
         meaning = tr(
             "The most that this strategy may cost over the whole period. With a budget, the plan lowers the burden "
             "as far as the money allows; without one, it weighs burden against cost."
@@ -41,6 +43,7 @@ class PlanView(SolvedView):
         self.picture = DropDown(tr("Compartments to show"), 16)
         self.picture.chosen.connect(self.refresh)
         add_labelled(self.options, tr("Budget"), self.budget)
+        self.options.addWidget(self.yearly_budget)
         add_labelled(self.options, tr("Show"), self.picture)
         self.options.addStretch()
         self.effort = Plot(log_button=False, years=True)
@@ -48,7 +51,7 @@ class PlanView(SolvedView):
         plots = QHBoxLayout()
         for plot in (self.effort, *self.people):
             plots.addWidget(plot, 1)
-        self.table = Table(tr("Totals over the period"))
+        self.table = Table()
         self.table.fit_rows(3)
         self.method, self.verifier = ElidedLabel(muted=True), Verifier(results)
         bottom = QHBoxLayout()
@@ -64,6 +67,9 @@ class PlanView(SolvedView):
         self.picture.offer({key: label for key, (label, _) in pictures_of(scenario.model).items()})
         strategy = next((each for each in strategies_of(scenario) if each.name == self.results.chosen), None)
         self.budget.setEnabled(bool(strategy and strategy.controls and not (strategy.target or strategy.schedule)))
+        yearly = strategy.yearly_budget if strategy else None
+        self.budget.setPlaceholderText(tr("no limit") if yearly is None else tr("in all"))
+        self.yearly_budget.setText("" if yearly is None else tr("{amount} a year", amount=money(scenario, yearly)))
         if (budget := strategy.budget if strategy else None) != self.budget.value():
             self.budget.set_value(budget)
 
@@ -74,7 +80,12 @@ class PlanView(SolvedView):
         self.method.setText(method_line(solution) if solution else "")
         if baseline is None or found is None:
             return False
-        self._draw_effort(scenario, found.strategy, found.trajectory)
+        drawn = found, baseline, self.picture.key, colours()
+        if drawn == self._drawn and self.shown is scenario:
+            return True  # only the other strategies have moved on
+        self._drawn = drawn
+        path = found.trajectory
+        self._draw_effort(scenario, found.strategy, solution.plan if solution else Plan(path.times, path.levels))
         charts = pictures_of(scenario.model)[self.picture.key][1]
         without = baseline.trajectory if found.strategy.controls else None
         for index, plot in enumerate(self.people):
@@ -95,20 +106,20 @@ class PlanView(SolvedView):
         solution = snapshot.solutions.get(self.results.chosen)
         return solution.message if solution else ""
 
-    def _draw_effort(self, scenario: Scenario, strategy: Strategy, path: Trajectory) -> None:
+    def _draw_effort(self, scenario: Scenario, strategy: Strategy, plan: Plan) -> None:
         self.effort.setVisible(bool(strategy.controls))
-        controls, times = scenario.model.controls, time_axis(scenario, path.times)
+        controls, times = scenario.model.controls, time_axis(scenario, plan.times)
         self.effort.set_labels(tr("What to do"), time_label(scenario), tr("Effort"))
         self.effort.set_series(
             [
-                Series(quantity_label(name, entry), times, path[name], series_colour(index + 2))
+                Series(quantity_label(name, entry), times, plan.levels[:, index], series_colour(index + 2))
                 for index, (name, entry) in enumerate(controls.items())
                 if name in strategy.controls
             ]
         )
         if bounds := [scenario.control(name) for name in strategy.controls]:
             low, high = min(0.0, *(each.min for each in bounds)), max(each.max for each in bounds)
-            used = float(np.abs(path.levels).max())
+            used = float(np.abs(plan.levels).max())
             # A bound far above the plan would flatten it against the axis.
             self.effort.item.setYRange(low, (high if used > 0.1 * high or not used else 1.2 * used) or 1, padding=0.04)
 
@@ -122,6 +133,8 @@ class PlanView(SolvedView):
         if solution is not baseline:
             totals.append([after - before for before, after in zip(*totals, strict=True)])
             names.append(tr("Difference"))
+        discounted = tr("Totals over the period; only cost and burden are discounted")
+        self.table.set_title(discounted if scenario.discount else tr("Totals over the period"))
         flags = [] if solution.converged else ["converged"]
         self.table.set_rows(
             [column(scenario, key) for key in ("strategy", *keys, *flags)],

@@ -1,0 +1,72 @@
+"""Draw the manual's pictures of the window into docs/images: `python -m scripts.screenshots`."""
+
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication
+
+from tbgui.session import first_window, start_application
+from tbgui.views.model.view import ModelView
+from tbgui.window import MainWindow
+from tbgui.workers.runner import activity
+
+IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
+
+
+def settle() -> None:
+    """Until nothing has been computed for a while."""
+    quiet_since = time.monotonic()
+    while time.monotonic() - quiet_since < 0.5:
+        QApplication.processEvents()
+        time.sleep(0.005)
+        if activity().workers:
+            quiet_since = time.monotonic()
+
+
+def save(window: MainWindow, name: str) -> None:
+    settle()
+    image = window.grab().toImage()
+    # A palette of the commonest colours takes a third of the space.
+    small = image.convertToFormat(
+        QImage.Format.Format_Indexed8, _palette(image), Qt.ImageConversionFlag.ThresholdDither
+    )
+    small.save(str(IMAGES / f"{name}.png"), None, 0)
+    print(IMAGES / f"{name}.png")
+
+
+def _palette(image: QImage) -> list[int]:
+    return [colour for colour, _ in Counter(image.constBits().cast("I")).most_common(256)]
+
+
+def main() -> None:
+    IMAGES.mkdir(exist_ok=True)
+    start_application()
+    window = first_window(None)
+    window.set_theme("light")
+    window.resize(1280, 680)
+    window.show()
+    save(window, "window")
+    window.document.edit(window.document.scenario.replace(willingness=1), "")
+    window.show_view("compare")
+    save(window, "compare")
+    editor = window.show_view("model")
+    assert isinstance(editor, ModelView)
+    settle()
+    flows = editor.tables.grids["flows"]
+    editor.tables.setCurrentIndex(list(editor.tables.grids).index("flows"))
+    cell = flows.cell(1, "rate")
+    assert cell is not None
+    cell.setText(cell.text().replace("beta", "bta"))
+    save(window, "model-editor")
+    window.document.open(window.document.scenario)
+    window.close()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+        main()
