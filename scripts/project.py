@@ -1,8 +1,10 @@
-"""Set up a checkout, then start, test or check it. Needs only Python 3.11 or later.
+"""Set up a checkout, then start, test, check or build it. Needs only Python 3.11 or later.
 
 python3 scripts/project.py start [ARGUMENTS]   open the window, or run a command
 python3 scripts/project.py test [ARGUMENTS]    run the tests
 python3 scripts/project.py check               run ruff, mypy and import-linter
+python3 scripts/project.py build [ARGUMENTS]   make the executable, in dist/tbgui
+python3 scripts/project.py pack                make it, and pack it for download with a checksum
 """
 
 import hashlib
@@ -22,22 +24,33 @@ QT_PACKAGES = (
     *("libegl1", "libgl1", "libglib2.0-0", "libfontconfig1", "libdbus-1-3", "libxkbcommon-x11-0", "libxcb-cursor0"),
     *("libxcb-icccm4", "libxcb-keysyms1", "libxcb-shape0", "fonts-dejavu-core"),
 )
+BUILD_PACKAGES = ("binutils", "gcc", "libc6-dev")
 
 
 def main(words: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this script is what an older Python meets first)
         sys.exit("TB Planner needs Python 3.11 or later. Install it, and run this again with it.")
-    if not words or words[0] not in ("start", "test", "check"):
+    if not words or words[0] not in ("start", "test", "check", "build", "pack"):
         sys.exit(__doc__)
     task, *rest = words
-    install_system_packages(QT_PACKAGES)
+    building = task in ("build", "pack")
+    install_system_packages(QT_PACKAGES + (build_packages() if building else ()))
     install_python_packages(".[dev]" if task != "start" else ".")
     if task == "start":
         return subprocess.call([PYTHON, ROOT / "main.py", *rest])
     if task == "test":
         return subprocess.call([PYTHON, "-m", "pytest", *rest], cwd=ROOT)
+    if building:
+        status = subprocess.call([PYTHON, "-m", "PyInstaller", "--noconfirm", *rest, "build.spec"], cwd=ROOT)
+        return status if status or task == "build" else subprocess.call([PYTHON, "-m", "scripts.pack"], cwd=ROOT)
     checks = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"])
     return max(subprocess.call([PROGRAMS / name, *options], cwd=ROOT) for name, *options in checks)
+
+
+def build_packages() -> tuple[str, ...]:
+    """Debian's own Python has its shared library, which the executable needs, in a package apart."""
+    own = sys.base_prefix == "/usr"
+    return BUILD_PACKAGES + ((f"libpython3.{sys.version_info.minor}",) if own else ())
 
 
 def install_system_packages(packages: tuple[str, ...]) -> None:

@@ -21,6 +21,8 @@ COMMANDS = {
     "fit": "fit a scenario to a case file",
     "calibrate": "fit the programme model to a place's figures, year by year, to plan with",
     "icer": "find the cost-effectiveness frontier of a table of costs and effects",
+    "report": "write a PDF for decision makers, and a workbook with its tables",
+    "selftest": "check this copy of the program against cases with known answers",
 }
 
 

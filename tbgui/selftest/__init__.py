@@ -1,0 +1,1 @@
+"""Cases with known answers, through every part that depends on the computer or on how the program was built."""

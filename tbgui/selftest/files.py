@@ -1,0 +1,84 @@
+"""Reading and writing, and whether everything that should ship is there."""
+
+import contextlib
+import importlib
+import pkgutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import xlsxwriter
+
+import solver
+import tbgui
+from solver.scenarios.files import example_paths, load_scenario, save_scenario
+from solver.tables.reading import read_series
+from solver.tables.series import Selection
+from solver.text import tr
+from tbgui.selftest.verdicts import agreement, require
+
+_COUNTS = {2019: 1200, 2020: 950, 2021: 1010}
+
+
+@contextlib.contextmanager
+def _folder() -> Iterator[Path]:
+    """With a space and letters outside ASCII in its name, as users' folders have."""
+    with tempfile.TemporaryDirectory(prefix="tbgui β é ") as name:
+        yield Path(name)
+
+
+def workbook() -> str:
+    with _folder() as folder:
+        with xlsxwriter.Workbook(folder / "cases.xlsx") as book:
+            sheet = book.add_worksheet()
+            for row, cells in enumerate([("year", "cases"), *_COUNTS.items()]):
+                sheet.write_row(row, 0, cells)
+        return _read_back(folder / "cases.xlsx", "cases")
+
+
+def text_file() -> str:
+    column = "Число случаев туберкулёза"
+    lines = [f"year;{column}", *(f"{year};{count},0" for year, count in _COUNTS.items())]
+    with _folder() as folder:
+        (folder / "cases.csv").write_text("\n".join(lines), encoding="cp1251")
+        return _read_back(folder / "cases.csv", column)
+
+
+def _read_back(path: Path, column: str) -> str:
+    series = read_series(path, Selection(value=column))
+    agreement([series.years, series.values], [list(_COUNTS), list(_COUNTS.values())], 0)
+    return tr("read back as it was written")
+
+
+def examples() -> str:
+    require(example_paths(), tr("they are missing"))
+    with _folder() as folder:
+        for path in example_paths():
+            scenario = load_scenario(path)
+            save_scenario(scenario, folder / path.name)
+            same = load_scenario(folder / path.name).content() == scenario.content()
+            require(same, tr("{name} changed when it was saved", name=path.name))
+    return tr("{count} opened, saved and opened again", count=len(example_paths()))
+
+
+def manual() -> str:
+    from tbgui.manual import manual_pages
+
+    pages = [page for page in manual_pages() if page.read_text(encoding="utf-8")]
+    require(pages, tr("its pages are missing"))
+    return tr("{count} pages", count=len(pages))
+
+
+def modules() -> str:
+    """Many are loaded only when first used, which is too late to learn that one cannot be."""
+    found = [pkgutil.walk_packages(package.__path__, f"{package.__name__}.") for package in (solver, tbgui)]
+    loaded = [importlib.import_module(module.name) for package in found for module in package]
+    require(loaded, tr("they are missing"))
+    return tr("{count} loaded", count=len(loaded))
+
+
+def equations() -> str:
+    import ziamath
+
+    require("<path" in ziamath.Latex(r"\frac{\beta}{\gamma}").svg(), tr("nothing was drawn"))
+    return tr("typeset")

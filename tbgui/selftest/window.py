@@ -1,0 +1,51 @@
+"""The real window: a solved example on screen, and closing in the middle of a solve."""
+
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+
+from PySide6.QtCore import QEventLoop, QSettings, QTimer
+
+from solver.text import tr
+from tbgui.selftest.verdicts import require
+from tbgui.session import first_window, start_application
+from tbgui.views.solved import SolvedView
+from tbgui.workers.runner import activity
+
+_SECONDS_AT_MOST = 120
+
+
+def stages() -> Iterator[str]:
+    """Yields what has been seen, as soon as it has."""
+    with tempfile.TemporaryDirectory() as folder:
+        # The user's layout and any work that awaits recovery are left alone.
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+        application = start_application()
+        window = first_window(None)
+        try:
+            window.show()
+            view, results = window.show_view("plan"), window.results
+            _wait(lambda: results.problem or (results.comparison and isinstance(view, SolvedView) and view.shown))
+            converged = results.comparison and results.comparison.converged
+            require(converged, results.problem or tr("the method did not converge"))
+            window.repaint()
+            yield tr("an example is solved and on screen ({platform})", platform=application.platformName())
+            for tab in window.catalogue:
+                window.show_view(tab.key).repaint()
+            yield tr("{count} views were opened", count=len(window.views))
+            window.document.open(window.document.scenario.replace(solver={"method": "direct"}))
+            _wait(lambda: results.runner.progress or not results.runner.busy)
+            require(results.runner.busy, results.problem or tr("the solve ended too soon"))
+            require(window.close() and not activity().workers, tr("it did not close"))
+            yield tr("it closed during a solve")
+        finally:
+            activity().shut_down()
+
+
+def _wait(done: Callable[[], object]) -> None:
+    loop, timer, end = QEventLoop(), QTimer(interval=5), time.monotonic() + _SECONDS_AT_MOST
+    timer.timeout.connect(lambda: loop.quit() if done() or time.monotonic() > end else None)
+    timer.start()
+    loop.exec()
+    timer.stop()
+    require(done(), tr("nothing happened for {seconds} seconds", seconds=_SECONDS_AT_MOST))
