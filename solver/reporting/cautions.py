@@ -1,0 +1,133 @@
+"""Why the results may mislead."""
+
+import numpy as np
+
+from solver.calibration.planning import edited_since_calibration
+from solver.calibration.results import Calibration
+from solver.calibration.verdict import verdict
+from solver.economics.inputs import assumptions, currency
+from solver.economics.wording import effect_warning
+from solver.fitting.planning import edited_since_fit
+from solver.fitting.wording import plan_caveats
+from solver.reporting.findings import Findings
+from solver.reporting.numbers import clipped, period
+from solver.scenarios.scenario import Scenario
+from solver.text import tr
+
+_MOST_NAMES = 3
+
+
+def parameter_label(scenario: Scenario, name: str) -> str:
+    return scenario.model.parameters[name].label or name
+
+
+def some_of(names: list[str]) -> str:
+    text = ", ".join(f"“{clipped(name, 60)}”" for name in names[:_MOST_NAMES])
+    if len(names) <= _MOST_NAMES:
+        return text
+    return tr("{names} and {count} more", names=text, count=len(names) - _MOST_NAMES)
+
+
+def alarms(found: Findings) -> list[str]:
+    """What must be put right before the results are used."""
+    sentences = [effect_warning(found.scenario)]
+    if failed := [row.strategy.name for row in found.comparison.rows if not row.converged]:
+        message = tr(
+            "The search for the best plan did not converge for {names}. Better plans may exist, so the ranking is "
+            "not reliable.",
+            names=some_of(failed),
+        )
+        sentences.append(message)
+    if found.loss and not found.loss.continuous.converged:
+        sentences.append(tr("The continuous optimum did not converge, so the loss against it is not known."))
+    sentences += _fit_alarms(found) + _edits(found)
+    if found.draw_problem:
+        sentences.append(tr("No intervals could be found: {reason}", reason=found.draw_problem))
+    return [sentence for sentence in sentences if sentence]
+
+
+def _fit_alarms(found: Findings) -> list[str]:
+    fit, record = found.fit, found.scenario.calibration
+    if fit is None:
+        return [tr("The fit cannot be shown: {reason}", reason=found.fit_problem)] if found.fit_problem else []
+    if not isinstance(fit, Calibration):
+        return plan_caveats(fit)
+    faults = verdict(fit).faults
+    if faults or (record and not record.usable):
+        return [" ".join([tr("The fit is too poor to plan on."), *faults[:1]])]
+    return []
+
+
+def _edits(found: Findings) -> list[str]:
+    scenario, fit, sentences = found.scenario, found.fit, []
+    if edited := [*edited_since_calibration(scenario), *edited_since_fit(scenario)]:
+        message = tr(
+            "Changed since the fit: {names}. The plan rests on values that were not checked against the data. "
+            "Fit again.",
+            names=some_of([parameter_label(scenario, name) for name in edited]),
+        )
+        sentences.append(message)
+    if fit is not None and not starts_from_fit(found):
+        sentences.append(tr("The starting numbers were changed since the fit, so the plan does not continue from it."))
+    if fit is not None and scenario.start_year != fit.end_year:
+        message = tr("The start was moved since the fit, whose numbers are for {year}.", year=fit.end_year)
+        sentences.append(message)
+    return sentences
+
+
+def starts_from_fit(found: Findings) -> bool:
+    fit, people = found.fit, found.scenario.initial_vector()
+    if fit is None:
+        return False
+    end = fit.path[-1, : len(people)] if isinstance(fit, Calibration) else fit.end
+    return bool(np.allclose(people, end, rtol=0.01, atol=1e-8 * people.sum()))
+
+
+def caveats(found: Findings) -> list[str]:
+    """What the results rest on, the weightiest first."""
+    scenario, sentences = found.scenario, []
+    if not (scenario.calibration or scenario.fit):
+        sentences.append(tr("The model was not fitted to data here, so nothing shows that it describes your place."))
+    if assumed := assumptions(scenario):
+        sentences.append(_assumed(scenario, assumed))
+    if not currency(scenario):
+        sentences.append(tr("Costs have no currency: they rank the plans, but are not sums to budget."))
+    if isinstance(found.fit, Calibration):
+        sentences += verdict(found.fit).caveats[:1]
+    return sentences
+
+
+def _assumed(scenario: Scenario, assumed: list[str]) -> str:
+    total = len(scenario.model.parameters)
+    if costs := sum(scenario.model.parameters[name].money for name in assumed):
+        return tr(
+            "Inputs that are assumptions, not evidence: {count} of {total}, of which {costs} in money. Put in local "
+            "figures before you spend on this plan.",
+            count=len(assumed),
+            total=total,
+            costs=costs,
+        )
+    return tr(
+        "Inputs that are assumptions, not evidence: {count} of {total}. Put in local figures before you spend on "
+        "this plan.",
+        count=len(assumed),
+        total=total,
+    )
+
+
+def limits(found: Findings) -> list[str]:
+    """What holds of every result of its kind."""
+    scenario, sentences = found.scenario, []
+    if found.uncertainty:
+        sentences.append(tr("The intervals cover uncertainty in the inputs, not in the model's structure."))
+    if scenario.calibration and scenario.yearly.keys() & scenario.calibration.best.keys():
+        sentences.append(tr("Calibrated values stay as in the data's last year, but for the changes that were set."))
+    elif scenario.calibration:
+        sentences.append(tr("Calibrated values stay as in the data's last year: no trend is carried forward."))
+    sentences.append(
+        tr(
+            "Nothing after the horizon ({period}) counts, so a plan's last years neglect what pays off later.",
+            period=period(scenario),
+        )
+    )
+    return sentences

@@ -1,0 +1,113 @@
+"""All the strategies side by side."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.economics.comparison import Row
+from solver.economics.inputs import currency, money
+from solver.economics.wording import outcome_unit, status_label
+from solver.reporting.findings import Findings
+from solver.reporting.numbers import amounts, figure, period, scale_of, unprinted, wholes, words
+from solver.reporting.outcomes import averted_heading, outcomes
+from solver.reporting.parts import Chart, Column, Paragraph, Part, Picture, Section, Series, Table
+from solver.text import rounded, tr
+from solver.uncertainty.results import interval
+
+_MOST_TAGS = 12
+
+
+def comparison(found: Findings) -> Section:
+    parts: list[Part] = [Paragraph(_introduction(found))]
+    if len(found.comparison.rows) > 1:
+        parts.append(_plane(found))
+    return Section(tr("The strategies compared"), [*parts, _table(found)])
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def _introduction(found: Findings) -> str:
+    scenario = found.scenario
+    sentences = [
+        tr(
+            "A strategy is a set of interventions, and its plan is the best use of them over {period}. "
+            "Each is compared with doing nothing new (“{name}”).",
+            period=period(scenario),
+            name=found.comparison.baseline.strategy.name,
+        ),
+        tr(
+            "A strategy is dominated if another averts at least as much for no more, and under extended dominance if a "
+            "mix of two others does. The rest form the frontier. Their ICER is the extra cost of each further {unit} "
+            "averted, against the next cheaper one on the frontier.",
+            unit=outcome_unit(scenario.effect),
+        ),
+    ]
+    if scenario.willingness is not None:
+        message = tr(
+            "The best value is the most effective strategy within the budget whose ICER is at most {amount}.",
+            amount=money(scenario, scenario.willingness, 6),
+        )
+        sentences.append(message)
+    return " ".join(sentences)
+
+
+def _plane(found: Findings) -> Picture:
+    scenario, rows = found.scenario, found.comparison.rows
+    gains, costs = np.array([(row.averted, row.cost - rows[0].cost) for row in rows]).T
+    (across, x_unit), (up, y_unit) = scale_of(gains), scale_of(costs, currency(scenario))
+    x, y = gains / across, costs / up
+    frontier = [rows.index(row) for row in found.comparison.frontier]
+    others = [index for index in range(len(rows)) if index not in frontier]
+    few = len(rows) <= 2 * _MOST_TAGS
+    series = [
+        Series("line", x[frontier], y[frontier], 1),
+        Series("dots", x[frontier], y[frontier], 1, status_label("frontier"), tags=list(map(str, frontier))),
+        Series("rings", x[others], y[others], 0, tr("Off the frontier"), tags=list(map(str, others)) if few else ()),
+    ]
+    title, x_label = with_unit(tr("Extra cost"), y_unit), with_unit(averted_heading(scenario.effect), x_unit)
+    caption = tr("Further right is more health, and lower is cheaper. Numbers, where they fit, are those of the table.")
+    return Picture(caption, [Chart(title, series, x_label, years=False)])
+
+
+def _table(found: Findings) -> Table:
+    scenario, rows, unit = found.scenario, found.comparison.rows, currency(found.scenario)
+    cloud = found.uncertainty.cloud if found.uncertainty else None
+    extra, averted = [row.cost - rows[0].cost for row in rows], [row.averted for row in rows]
+    icers = [row.icer for row in rows]
+    columns = [
+        wholes(tr("No."), range(len(rows))),
+        words(tr("Strategy"), (row.strategy.name for row in rows)),
+        words(tr("Name in the scenario"), found.names, printed=False),
+        unprinted(tr("Cost in all"), [row.cost for row in rows], unit),
+        amounts(tr("Extra cost"), extra, unit, interval(cloud.extra_cost) if cloud else None),
+        amounts(averted_heading(scenario.effect), averted, "", interval(cloud.averted) if cloud else None),
+        unprinted(tr("Extra cost for each one averted"), [row.acer for row in rows], unit),
+        Column(tr("ICER"), icers, ["" if icer is None else figure(icer, 2) for icer in icers], "number", unit, unit),
+        words(tr("Standing"), (_standing(row) for row in rows)),
+    ]
+    for outcome in outcomes(scenario):
+        label, (values, ends) = tr("{what}, not discounted", what=averted_heading(outcome)), found.averted(outcome)
+        columns.append(replace(unprinted(label, values), interval=ends))
+    columns.append(Column(tr("Converged"), [row.converged for row in rows], None))
+    notes = [tr("Totals over {period}.", period=period(scenario))]
+    if scenario.discount:
+        notes.append(tr("Costs and effects are discounted at {rate}% a year.", rate=rounded(100 * scenario.discount)))
+    if cloud:
+        notes.append(tr("In brackets: 95% intervals."))
+    notes.append(tr("The standing goes by unrounded figures, so it may part strategies that differ very little."))
+    return Table(tr("Costs and effects"), columns, tr("Comparison"), " ".join(notes), [rows.index(found.choice)])
+
+
+def _standing(row: Row) -> str:
+    remarks = [status_label(row.status)]
+    if row.strategy.schedule is not None:
+        remarks.append(tr("own schedule"))
+    if row.strategy.target:
+        remarks.append(tr("meets its target") if row.solution.on_target else tr("misses its target"))
+    if not row.affordable:
+        remarks.append(tr("over the budget"))
+    if not row.converged:
+        remarks.append(tr("NOT CONVERGED"))
+    return "; ".join(remarks)

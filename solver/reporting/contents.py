@@ -1,0 +1,36 @@
+"""From the findings to the whole report."""
+
+from dataclasses import replace
+from datetime import date
+
+from solver.reporting.cautions import alarms
+from solver.reporting.checklist import checklist
+from solver.reporting.comparison import comparison
+from solver.reporting.findings import Findings
+from solver.reporting.fit import fit
+from solver.reporting.inputs import inputs
+from solver.reporting.method import method
+from solver.reporting.numbers import clipped, period
+from solver.reporting.parts import Report
+from solver.reporting.plan import plan
+from solver.reporting.summary import summary
+from solver.reporting.uncertainty import uncertainty
+from solver.text import tr
+from solver.version import __version__
+
+_LONGEST_DESCRIPTION = 260
+
+
+def report_of(found: Findings) -> Report:
+    scenario = found.scenario
+    # The checklist refers to these by their numbers.
+    sections = [write(found) for write in (plan, fit, comparison, uncertainty, inputs, method, checklist)]
+    kind = tr("Economic evaluation of TB interventions over {period}.", period=period(scenario))
+    return Report(
+        title=scenario.title.strip() or scenario.model.title.strip() or tr("TB plan"),
+        subtitle=f"{kind} {clipped(scenario.description, _LONGEST_DESCRIPTION)}".strip(),
+        imprint=f"TB Planner {__version__} · {date.today().isoformat()}",
+        alarms=alarms(found),
+        summary=summary(found),
+        sections=[replace(each, title=f"{number}  {each.title}") for number, each in enumerate(sections, 1)],
+    )

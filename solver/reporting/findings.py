@@ -1,0 +1,179 @@
+"""Everything that has to be computed for a report."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.calibration.planning import saved_calibration_steps
+from solver.calibration.results import Calibration
+from solver.calibration.search import with_bands
+from solver.comparing import compare_steps
+from solver.economics.comparison import Comparison, Row, tabulate
+from solver.economics.wording import best_buy
+from solver.errors import InputError
+from solver.fitting.planning import saved_fit_steps
+from solver.fitting.results import Fit
+from solver.progress import Progress, Steps, quietly
+from solver.reporting.numbers import clipped
+from solver.scenarios.scenario import Scenario
+from solver.schedules.funding import SteppingLoss, stepping_loss_steps
+from solver.simulation.ledger import Ledger, ledger
+from solver.text import tr
+from solver.uncertainty.results import Uncertainty, interval
+from solver.uncertainty.sampling import _MOST_NUMBERS, DRAWS, FEWEST_DRAWS, is_uncertain, uncertainty_steps
+
+_LONGEST_NAME = 110
+
+
+class Estimate(NamedTuple):
+    """With the inputs as they stand, and the middle 95% of the draws along a first axis of two."""
+
+    value: Array
+    interval: Array | None
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """`comparison` has the strategies under the names that a reader sees, and `names` the scenario's own.
+
+    `choice` is the row to go by. `featured` is the plan that is shown in full: the choice or, if that is to do
+    nothing new, the next best. `ledgers` is rows × years. `fit_problem` and `draw_problem` say why a fit could not
+    be redrawn, or draws made.
+    """
+
+    comparison: Comparison
+    names: tuple[str, ...]
+    choice: Row
+    featured: Row
+    ledgers: Ledger
+    loss: SteppingLoss | None
+    fit: Calibration | Fit | None
+    fit_problem: str
+    uncertainty: Uncertainty | None
+    draw_problem: str
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.comparison.scenario
+
+    @property
+    def index(self) -> int:
+        """Of the featured row."""
+        return self.comparison.rows.index(self.featured)
+
+    @property
+    def converged(self) -> bool:
+        parts = (self.comparison, self.fit, self.scenario.fit, self.loss and self.loss.continuous)
+        return all(part.converged for part in parts if part)
+
+    def estimate(self, measure: Callable[[Ledger], Array]) -> Estimate:
+        """`measure` must let draws pass as a leading axis."""
+        drawn = interval(measure(self.uncertainty.ledgers)) if self.uncertainty else None
+        return Estimate(measure(self.ledgers), drawn)
+
+    def averted(self, outcome: str) -> Estimate:
+        """By row, over the horizon, not discounted."""
+        return self.estimate(lambda accounts: -over_baseline(accounts.count(outcome)))
+
+
+def over_baseline(yearly: Array) -> Array:
+    """From … × rows × years to … × rows: each total less that of no intervention."""
+    totals = yearly.sum(axis=-1)
+    extra: Array = totals - totals[..., :1]
+    return extra
+
+
+def findings_steps(
+    scenario: Scenario,
+    *,
+    draws: int | None = None,
+    seed: int = 0,
+    comparison: Comparison | None = None,
+    uncertainty: Uncertainty | None = None,
+) -> Steps[Findings]:
+    """A `comparison` or an `uncertainty` at hand is used if it is of this scenario, and else passed over."""
+    if uncertainty is not None and uncertainty.comparison.scenario == scenario:
+        comparison = uncertainty.comparison
+    else:
+        uncertainty = None
+    count = _draw_count(scenario, draws, seed)
+    if comparison is None or comparison.scenario != scenario:
+        comparison = yield from compare_steps(scenario)
+    names, comparison = tuple(row.strategy.name for row in comparison.rows), _with_plain_names(comparison)
+    totals = []
+    for row in comparison.rows:
+        yield Progress(tr("Adding up each year"), len(totals) / len(comparison.rows))
+        totals.append(ledger(scenario, row.solution.plan).totals)
+    choice = _choice(comparison)
+    better = (row for row in comparison.frontier if row.averted > 0)
+    featured = choice if choice.strategy.controls else next(better, choice)
+    loss = (yield from stepping_loss_steps(scenario, featured.solution)) if scenario.yearly_plans else None
+    fit, fit_problem, draw_problem = None, "", ""
+    try:
+        fit = yield from quietly(_fit_steps(scenario), Progress(tr("Redrawing the fit")))
+    except InputError as error:
+        fit_problem = error.message
+    if uncertainty is not None:
+        uncertainty = replace(uncertainty, comparison=comparison)
+    elif is_uncertain(scenario):
+        try:
+            uncertainty = yield from uncertainty_steps(comparison, count, seed)
+        except InputError as error:
+            draw_problem = error.message
+    ledgers = Ledger(np.array(totals))
+    return Findings(comparison, names, choice, featured, ledgers, loss, fit, fit_problem, uncertainty, draw_problem)
+
+
+def _draw_count(scenario: Scenario, draws: int | None, seed: int) -> int:
+    """Checked before the long work begins."""
+    numbers = (1 + len(scenario.compared_strategies())) * ledger(scenario).totals.size
+    most = max(FEWEST_DRAWS, _MOST_NUMBERS // numbers)
+    if draws is not None and not FEWEST_DRAWS <= draws <= most:
+        raise InputError(tr("give a number from {low} to {high}.", low=FEWEST_DRAWS, high=most), place=tr("draws"))
+    if seed < 0:
+        raise InputError(tr("give a number of 0 or more."), place=tr("seed"))
+    return min(DRAWS, most) if draws is None else draws
+
+
+def _fit_steps(scenario: Scenario) -> Steps[Calibration | Fit | None]:
+    if scenario.calibration:
+        return (yield from with_bands((yield from saved_calibration_steps(scenario))))
+    return (yield from saved_fit_steps(scenario)) if scenario.fit else None
+
+
+def control_label(scenario: Scenario, name: str) -> str:
+    return scenario.model.controls[name].label or name
+
+
+def _with_plain_names(comparison: Comparison) -> Comparison:
+    """Names such as "u1+u3" are spelt out, and long ones cut. Two that then read alike get their row numbers."""
+    scenario, names = comparison.scenario, []
+    for row in comparison.rows:
+        name, controls = row.strategy.name, row.strategy.controls
+        if name == "+".join(controls):
+            spelt = " + ".join(control_label(scenario, control) for control in controls)
+            if 2 < len(controls) == len(scenario.model.controls):
+                name = tr("All {count} interventions", count=len(controls))
+            elif len(spelt) <= _LONGEST_NAME:
+                name = spelt
+        names.append(clipped(name, _LONGEST_NAME))
+    names = [f"{name} ({index})" if names.count(name) > 1 else name for index, name in enumerate(names)]
+    solutions = [
+        replace(row.solution, strategy=row.strategy.replace(name=name))
+        for row, name in zip(comparison.rows, names, strict=True)
+    ]
+    return tabulate(scenario, solutions)
+
+
+def _choice(comparison: Comparison) -> Row:
+    """With no willingness to pay: the cheapest way to the scenario's target if it has but one, else most effect."""
+    willingness = comparison.scenario.willingness
+    if willingness is not None:
+        return best_buy(comparison, willingness)
+    meeting = [row for row in comparison.rows if row.solution.on_target and row.affordable]
+    if meeting and all(row.strategy.target in (None, meeting[0].strategy.target) for row in comparison.rows):
+        return min(meeting, key=lambda row: row.cost)
+    return best_buy(comparison, np.inf)

@@ -1,0 +1,134 @@
+"""How well the model follows the data."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.calibration.results import Calibration, Curve
+from solver.calibration.verdict import verdict
+from solver.fitting import wording
+from solver.fitting.choices import observed_label
+from solver.fitting.results import Fit
+from solver.reporting.cautions import parameter_label
+from solver.reporting.findings import Findings
+from solver.reporting.numbers import amounts, exact, figure, scale_of, unprinted, wholes, words
+from solver.reporting.parts import Box, Chart, Column, Paragraph, Part, Picture, Section, Series, Table
+from solver.scenarios.calibration import POPULATION
+from solver.scenarios.record import Observed
+from solver.text import tr
+
+
+def fit(found: Findings) -> Section:
+    parts: list[Part]
+    if isinstance(found.fit, Calibration):
+        parts = _calibration(found, found.fit)
+    elif found.fit is not None:
+        parts = _plain_fit(found, found.fit)
+    elif found.fit_problem:
+        parts = [Paragraph(tr("The fit cannot be shown: {reason}", reason=found.fit_problem))]
+    else:
+        parts = [Paragraph(tr("The model was not fitted to data here. Its values are those listed under the inputs."))]
+    return Section(tr("The fit to the data"), parts)
+
+
+def _calibration(found: Findings, result: Calibration) -> list[Part]:
+    judged, settings, scenario = verdict(result), result.posterior.settings, found.scenario
+    curves = [(series, result.curve(series.observe)) for series in settings.series]
+    charts = [
+        _chart(_label(found, series), result.years, curve, settings.leave_out)
+        for series, curve in curves
+        if series.observe != POPULATION
+    ]
+    columns = [column for series, curve in curves for column in _columns(_label(found, series), curve)]
+    for name in [name for name, values in result.values.items() if len(values) > 1]:
+        label, unit, curve = (
+            parameter_label(scenario, name),
+            scenario.model.parameters[name].unit,
+            result.parameter_curve(name),
+        )
+        charts.append(_chart(f"{label}, {unit}" if unit else label, result.years, curve, ()))
+        columns += _columns(label, curve)[1:]
+    errors = [None if series.observe == POPULATION else result.mmre(series.observe) for series in settings.series]
+    return [
+        Paragraph(judged.summary),
+        *_remarks([*judged.faults, *judged.caveats]),
+        Picture(tr("Shading: the 95% interval of the model's value."), charts),
+        _sources(found, settings.series, errors, settings.leave_out),
+        Table(
+            tr("The data and the fitted model"), [wholes(tr("Year"), result.years, printed=False), *columns], tr("Fit")
+        ),
+    ]
+
+
+def _plain_fit(found: Findings, result: Fit) -> list[Part]:
+    settings, years, known = result.settings, result.years[: result.problem.span + 1], result.uncertainty
+    charts, columns = [], [wholes(tr("Year"), years, printed=False)]
+    for index, series in enumerate(settings.series):
+        data = dict(zip(series.years, series.values, strict=True))
+        ends = (known.lower, known.upper) if known else (np.nan * result.curves,) * 2
+        model, low, high = (each[: len(years), index] for each in (result.curves, *ends))
+        curve = Curve(model, low, high, np.array([data.get(int(year), np.nan) for year in years]))
+        charts.append(_chart(_label(found, series), years, curve, settings.leave_out))
+        columns += _columns(_label(found, series), curve)
+    errors: list[float | None] = [result.series_mmre(index) for index in range(len(settings.series))]
+    model_entries = {**found.scenario.model.compartments, **found.scenario.model.parameters}
+    intervals = np.array([known.intervals[name] for name in settings.free]).reshape(-1, 2).T if known else None
+    values = [
+        words(tr("Fitted value"), (wording.with_name(name, model_entries[name]) for name in settings.free)),
+        amounts(tr("Value"), result.point, interval=intervals),
+        words(tr("Remarks"), (", ".join(wording.remarks_on(result, name)) for name in settings.free)),
+    ]
+    return [
+        Paragraph(" ".join([wording.answer(result), *wording.notes(result)])),
+        *_remarks(wording.warnings(result)),
+        Picture(tr("Shading: the 95% interval of a single year's figure.") if known else "", charts),
+        _sources(found, settings.series, errors, settings.leave_out),
+        Table(tr("Fitted values"), values, tr("Fitted values"), tr("In brackets: 95% intervals.") if known else ""),
+        Table(tr("The data and the fitted model"), columns, tr("Fit")),
+    ]
+
+
+def _label(found: Findings, series: Observed) -> str:
+    return tr("Population") if series.observe == POPULATION else observed_label(found.scenario.model, series.observe)
+
+
+def _remarks(sentences: list[str]) -> list[Box]:
+    return [Box(tr("What the fit leaves open"), sentences)] if sentences else []
+
+
+def _chart(title: str, years: Array, curve: Curve, left_out: tuple[int, ...]) -> Chart:
+    factor, unit = scale_of(curve.model)
+    model, low, high, data = (values / factor for values in curve)
+    out = np.isin(years, left_out)
+    series = [
+        Series("band", years, high, 1, low=low),
+        Series("line", years, model, 1, tr("Fitted model")),
+        Series("dots", years[~out], data[~out], 0, tr("Data")),
+        Series("rings", years[out], data[out], 0, tr("Left out")),
+    ]
+    return Chart(f"{title} ({unit})" if unit else title, series)
+
+
+def _columns(label: str, curve: Curve) -> list[Column]:
+    model = unprinted(tr("{what}: model", what=label), curve.model)
+    return [
+        unprinted(tr("{what}: data", what=label), curve.data),
+        replace(model, interval=np.array([curve.low, curve.high])),
+    ]
+
+
+def _sources(found: Findings, data: tuple[Observed, ...], errors: list[float | None], out: tuple[int, ...]) -> Table:
+    spans = ("–".join(map(str, sorted({series.years[0], series.years[-1]}))) for series in data)
+    texts = ["" if error is None or np.isnan(error) else f"{figure(100 * error, 2)}%" for error in errors]
+    columns = [
+        words(tr("Series"), (_label(found, series) for series in data)),
+        words(tr("Years"), spans),
+        exact(tr("Last figure"), (series.values[-1] for series in data)),
+        Column(tr("Mean error"), errors, texts, "share"),
+        words(tr("Source"), (series.source or tr("Not given") for series in data)),
+    ]
+    note = tr("The mean error is the model's distance from a year's figure, as a share of it (MMRE).")
+    if out:
+        note += " " + tr("Left out of the fit: {years}.", years=", ".join(map(str, out)))
+    return Table(tr("The data"), columns, tr("Data sources"), note)

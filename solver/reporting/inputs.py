@@ -1,0 +1,201 @@
+"""Every input, with its range and where it came from."""
+
+from solver.calibration.results import Calibration
+from solver.economics.inputs import currency, provenance, unit_text
+from solver.economics.wording import outcome_label, outcome_unit
+from solver.models.model import Quantity
+from solver.reporting.cautions import parameter_label, starts_from_fit
+from solver.reporting.findings import Findings, control_label
+from solver.reporting.numbers import exact, figure, period, span, unprinted, wholes, words
+from solver.reporting.parts import Column, Paragraph, Part, Section, Table
+from solver.scenarios.scenario import Scenario
+from solver.scenarios.strategy import Strategy
+from solver.text import rounded, tr
+from solver.uncertainty.inputs import fitted_names, ranged
+
+Ends = tuple[float, float]
+
+
+def inputs(found: Findings) -> Section:
+    scenario = found.scenario
+    parts: list[Part] = [Paragraph(scenario.description)] if scenario.description else []
+    tables = [_settings(scenario), _parameters(found), _changes(scenario), _people(found), _controls(scenario)]
+    parts += [table for table in (*tables, _own_limits(found)) if table.columns[0].values]
+    return Section(tr("The inputs and their sources"), parts)
+
+
+def _sum(scenario: Scenario, amount: float | None) -> str:
+    return tr("Not given") if amount is None else f"{currency(scenario)} {rounded(amount, 6)}".strip()
+
+
+def _settings(scenario: Scenario) -> Table:
+    model, record = scenario.model, scenario.calibration
+    aim = model.objective.label if scenario.minimise == "burden" else outcome_label(scenario.minimise)
+    rows = [
+        (tr("Place"), (record and record.place) or tr("Not given")),
+        (tr("Model"), model.title or tr("Not given")),
+        (tr("Horizon"), period(scenario)),
+        (tr("Discount rate, for costs and health"), tr("{rate}% a year", rate=rounded(100 * scenario.discount))),
+        (tr("Currency"), currency(scenario) or tr("None: costs have no unit")),
+        (tr("Price year"), tr("Not given") if scenario.price_year is None else str(scenario.price_year)),
+        (tr("The plans minimise"), aim or model.objective.burden),
+        (tr("The comparison counts"), outcome_label(scenario.effect)),
+        (
+            tr("Willingness to pay per {unit} averted", unit=outcome_unit(scenario.effect)),
+            _sum(scenario, scenario.willingness),
+        ),
+        (tr("Budget a year"), _sum(scenario, scenario.yearly_budget)),
+        (tr("Budget in all, discounted"), _sum(scenario, scenario.budget)),
+    ]
+    if scenario.exchange_rate != 1:
+        rate = f"{model.currency} 1 = {_sum(scenario, scenario.exchange_rate)}".strip()
+        rows.insert(5, (tr("Exchange rate"), rate))
+    columns = [words(tr("Setting"), (row[0] for row in rows)), words(tr("Value"), (row[1] for row in rows))]
+    note = tr("These are choices, not evidence. The results change with them, and the intervals do not cover that.")
+    return Table(tr("Settings"), columns, tr("Settings"), note)
+
+
+def _fitted_ends(found: Findings, name: str) -> Ends | None:
+    if provenance(found.scenario, name).origin not in ("calibrated", "fitted"):
+        return None
+    if isinstance(found.fit, Calibration):
+        curve = found.fit.parameter_curve(name)
+        return (float(curve.low[-1]), float(curve.high[-1])) if curve.low[-1] <= curve.high[-1] else None
+    return found.fit.uncertainty.intervals.get(name) if found.fit and found.fit.uncertainty else None
+
+
+def _source(scenario: Scenario, name: str) -> str:
+    (origin, text), entry, record = provenance(scenario, name), scenario.model.parameters[name], scenario.calibration
+    if origin == "assumption" and entry.source:
+        return tr("Assumption: {source}", source=text)
+    if origin == "model":
+        return tr("The model's value; no source is given")
+    if origin != "calibrated" or record is None or name not in record.plausible:
+        return text
+    basis = scenario.sources.get(name)
+    if not basis and record.before.get(name) != scenario.default_values()[name]:
+        basis = tr("Your own value")
+    return tr(
+        "Calibrated, from a prior range of {range} ({source})",
+        range=span(*map(figure, record.plausible[name])),
+        source=basis or entry.source or tr("assumed"),
+    )
+
+
+def _parameters(found: Findings) -> Table:
+    scenario = found.scenario
+    values, ranges, fitted = scenario.parameter_values(), ranged(scenario), fitted_names(scenario)
+    ends = [ranges.get(name) or _fitted_ends(found, name) for name in values]
+    origins = [provenance(scenario, name).origin for name in values]
+    texts = [
+        span(*(figure(end, 2 if name in fitted else 3) for end in pair))
+        if pair
+        else (tr("not known") if name in fitted else tr("fixed"))
+        for name, pair in zip(values, ends, strict=True)
+    ]
+    shown = [figure(value) if name in fitted else rounded(value) for name, value in values.items()]
+    columns = [
+        words(tr("Parameter"), (parameter_label(scenario, name) for name in values)),
+        words(tr("Name"), values),
+        Column(tr("Value"), list(values.values()), shown, "number"),
+        Column(tr("Plausible range"), (), texts, "number"),
+        unprinted(tr("Low end"), [pair and pair[0] for pair in ends]),
+        unprinted(tr("High end"), [pair and pair[1] for pair in ends]),
+        words(tr("Unit"), (unit_text(scenario, name) for name in values)),
+        words(tr("Source"), (_source(scenario, name) for name in values)),
+        Column(tr("Assumption"), [origin == "assumption" for origin in origins], None),
+    ]
+    notes = [tr("A range holds the true value with 95% belief; a fitted value's is its 95% interval.")]
+    notes.append(tr("A fixed value is the same in every draw, which does not make it certain."))
+    marked = [index for index, origin in enumerate(origins) if origin == "assumption"]
+    if marked:
+        notes.append(tr("Shaded rows are assumptions."))
+    return Table(tr("Parameters"), columns, tr("Parameters"), " ".join(notes), marked)
+
+
+def _changes(scenario: Scenario) -> Table:
+    changes = scenario.parameter_changes()
+    columns = [
+        words(tr("Parameter"), (parameter_label(scenario, name) for _, name, _ in changes)),
+        wholes(tr("From the year"), (time + (scenario.start_year or 0) for time, _, _ in changes)),
+        exact(tr("Value"), (value for _, _, value in changes)),
+    ]
+    return Table(tr("Values that change during the plan"), columns, tr("Yearly values"))
+
+
+def _own_source(entry: Quantity, overridden: bool) -> str:
+    if overridden:
+        return tr("Your own value")
+    if entry.assumption:
+        return tr("Assumption: {source}", source=entry.source) if entry.source else tr("Assumption")
+    return entry.source or tr("The model's value; no source is given")
+
+
+def _people(found: Findings) -> Table:
+    scenario, entries = found.scenario, found.scenario.model.compartments
+    people = list(scenario.initial_values().values())
+    if scenario.equilibrium:
+        sources = [tr("The model's equilibrium")] * len(entries)
+    elif starts_from_fit(found):
+        sources = [tr("The fitted model, where the data end")] * len(entries)
+    else:
+        sources = [_own_source(entry, name in scenario.initial) for name, entry in entries.items()]
+    computed = scenario.equilibrium or starts_from_fit(found)
+    columns = [
+        words(tr("Group"), (entry.label or name for name, entry in entries.items())),
+        words(tr("Name"), entries),
+        Column(tr("People"), people, [figure(count) if computed else rounded(count) for count in people], "number"),
+        words(tr("Source"), sources),
+    ]
+    return Table(tr("People at the start"), columns, tr("Starting numbers"))
+
+
+def _controls(scenario: Scenario) -> Table:
+    controls = {name: scenario.control(name) for name in scenario.model.controls}
+    costs = []
+    for name, control in controls.items():
+        terms = [f"{control.weight:g} / 2 * {name}^2"] if control.weight else []
+        costs.append(" + ".join(terms + ([] if control.cost == "0" else [control.cost])) or "0")
+    columns = [
+        words(tr("Intervention"), (control_label(scenario, name) for name in controls)),
+        words(tr("Name"), controls),
+        exact(tr("Least"), (control.min for control in controls.values())),
+        exact(tr("Most"), (control.max for control in controls.values())),
+        words(tr("Cost a year"), costs),
+    ]
+    if any(control.weight or control.source or control.assumption for control in controls.values()):
+        sources = (_own_source(control, name in scenario.controls) for name, control in controls.items())
+        columns.append(words(tr("Source"), sources))
+    return Table(tr("Interventions"), columns, tr("Interventions"))
+
+
+def _own_limits(found: Findings) -> Table:
+    scenario = found.scenario
+    own = {strategy.name: _limits(scenario, strategy) for strategy in scenario.strategies}
+    rows = [(row, own[name]) for row, name in zip(found.comparison.rows, found.names, strict=True) if name in own]
+    columns = [
+        words(tr("Strategy"), (row.strategy.name for row, _ in rows)),
+        words(
+            tr("Interventions"),
+            (", ".join(control_label(scenario, name) for name in row.strategy.controls) for row, _ in rows),
+        ),
+    ]
+    if any(own.values()):
+        columns.append(words(tr("Its own limits"), (text for _, text in rows)))
+    return Table(tr("Strategies"), columns, tr("Strategies"))
+
+
+def _limits(scenario: Scenario, strategy: Strategy) -> str:
+    limits, target = [], strategy.target
+    if strategy.budget is not None:
+        limits.append(tr("{amount} in all", amount=_sum(scenario, strategy.budget)))
+    if strategy.yearly_budget is not None:
+        limits.append(tr("{amount} a year", amount=_sum(scenario, strategy.yearly_budget)))
+    if target and target.incidence is not None:
+        count = rounded(target.incidence)
+        limits.append(tr("at most {count} new cases per 100,000 in {year}", count=count, year=target.year))
+    if target and target.deaths is not None:
+        limits.append(tr("at most {count} deaths in {year}", count=rounded(target.deaths), year=target.year))
+    if strategy.schedule is not None:
+        limits.append(tr("own schedule"))
+    return "; ".join(limits)

@@ -1,0 +1,133 @@
+"""The pieces that a report is made of. All their text is plain text."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from solver.arrays import Array
+from solver.tables.writing import Cell
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """A `lead` stands in bold before the text."""
+
+    text: str
+    style: Literal["body", "answer", "note", "heading"] = "body"
+    lead: str = ""
+
+
+@dataclass(frozen=True)
+class Box:
+    """Sentences that must not be missed. An `alarm` says that the results cannot be used as they are."""
+
+    title: str
+    items: Sequence[str]
+    alarm: bool = False
+
+
+class KeyFigure(NamedTuple):
+    label: str
+    value: str
+    interval: str
+
+
+@dataclass(frozen=True)
+class KeyFigures:
+    figures: Sequence[KeyFigure]
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """The workbook has the `values` in `unit`, with the ends of their `interval` (2 × rows) beside them.
+
+    The page has the `texts`, in `page_unit`; a column with none is for the workbook alone.
+    """
+
+    heading: str
+    values: Sequence[Cell]
+    texts: Sequence[str] | None
+    kind: Literal["words", "number", "share", "whole"] = "words"
+    unit: str = ""
+    page_unit: str = ""
+    interval: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`sheet` is its short name in the workbook, if it goes there. The page shows the rows in `printed`, or all."""
+
+    title: str
+    columns: Sequence[Column]
+    sheet: str = ""
+    note: str = ""
+    marked: Sequence[int] = ()
+    printed: Sequence[int] | None = None
+
+    @property
+    def on_page(self) -> list[Column]:
+        return [column for column in self.columns if column.texts is not None]
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A "band" and "bars" run from `low` to `y`. `colour` counts from 1; 0 is that of no intervention.
+
+    `tags` are written beside the points.
+    """
+
+    kind: Literal["line", "dashes", "dots", "rings", "cloud", "band", "bars"]
+    x: Array
+    y: Array
+    colour: int
+    label: str = ""
+    low: Array | None = None
+    tags: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """`title` says what the upright axis shows. That axis includes 0; with `shares`, it reads in per cent."""
+
+    title: str
+    series: Sequence[Series]
+    x_label: str = ""
+    years: bool = True
+    shares: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Tornado:
+    """Each bar is a label, with the results at the low and the high end of an input's range."""
+
+    title: str
+    centre: float
+    bars: Sequence[tuple[str, float, float]]
+    legend: tuple[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    caption: str
+    charts: Sequence[Chart | Tornado]
+
+
+Part = Paragraph | Box | KeyFigures | Table | Picture
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    title: str
+    parts: Sequence[Part]
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """`summary` is page one, whose `alarms` are repeated on every sheet. `imprint` has the version and the date."""
+
+    title: str
+    subtitle: str
+    imprint: str
+    alarms: Sequence[str]
+    summary: Section
+    sections: Sequence[Section]

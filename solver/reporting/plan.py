@@ -1,0 +1,180 @@
+"""The plan year by year: coverage, people reached, spending and health."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.economics.comparison import Row
+from solver.economics.inputs import currency
+from solver.reporting.findings import Findings, control_label
+from solver.reporting.numbers import amounts, figure, plan_years, printed_years, scale_of, shares, unprinted, wholes
+from solver.reporting.outcomes import averted_heading, heading, outcomes
+from solver.reporting.parts import Chart, Column, Paragraph, Part, Picture, Section, Series, Table
+from solver.scenarios.scenario import Scenario
+from solver.simulation.dynamics import TALLIES
+from solver.simulation.ledger import Ledger, yearly_levels
+from solver.text import tr
+
+_MOST_OTHER_PLANS = 3
+
+
+def is_coverage(scenario: Scenario, name: str) -> bool:
+    """Whether a control's level is a share of people, rather than a rate or a weight."""
+    control = scenario.control(name)
+    return control.reach != "0" and 0 <= control.min <= control.max <= 1
+
+
+def plan(found: Findings) -> Section:
+    row = found.featured
+    parts: list[Part] = []
+    if row.strategy.controls:
+        parts += [Paragraph(_introduction(found)), _picture(found), _levels(found, row, tr("Levels"))]
+        parts += [*_reach(found), _spending(found)]
+    parts += _health(found)
+    own = [each for each in found.comparison.rows if each.strategy.target or each.strategy.schedule]
+    parts += [_levels(found, each, "") for each in own[:_MOST_OTHER_PLANS] if each is not row]
+    return Section(tr("The plan, year by year"), [*parts, _every_plan(found)])
+
+
+def _introduction(found: Findings) -> str:
+    scenario, row, loss = found.scenario, found.featured, found.loss
+    sentences = [tr("This is the plan for “{name}”.", name=row.strategy.name)]
+    if not row.converged:
+        sentences.append(tr("It did not converge, so a better one may exist."))
+    if row.strategy.schedule is not None:
+        sentences.append(tr("It is a schedule that was given, and has not been optimised."))
+    elif not scenario.yearly_plans:
+        sentences.append(tr("Its levels change within each year; the tables give each year's mean."))
+    else:
+        sentences.append(tr("Each intervention keeps one level through each year, so that it can be budgeted."))
+    if loss and loss.continuous.converged:
+        share = tr("under 0.1%") if loss.share < 0.001 else f"{figure(100 * loss.share, 2)}%"
+        if row.strategy.target:
+            sentences.append(tr("That adds {share} to the extra cost of the continuous optimum.", share=share))
+        else:
+            message = tr(
+                "That gives up {share} of the gain of the continuous optimum, whose levels may change at any time.",
+                share=share,
+            )
+            sentences.append(message)
+    sentences.append(tr("Gains after the horizon do not count, so plan again well before the last years come."))
+    return " ".join(sentences)
+
+
+def _yearly(scenario: Scenario, title: str, columns: list[Column], sheet: str, note: str = "") -> Table:
+    years = plan_years(scenario)
+    notes, printed = [note], printed_years(len(years))
+    if scenario.years % 1:
+        notes.append(tr("The last row is for a part of a year."))
+    if printed:
+        notes.append(tr("The workbook has every year."))
+    return Table(title, [wholes(tr("Year"), years), *columns], sheet, " ".join(notes).strip(), printed=printed)
+
+
+def _used(scenario: Scenario, row: Row, by_control: Array) -> dict[str, Array]:
+    """Of years × controls, the columns of a strategy's own."""
+    columns = dict(zip(scenario.model.controls, by_control.T, strict=True))
+    return {name: columns[name] for name in columns if name in row.strategy.controls}
+
+
+def _level_column(scenario: Scenario, name: str, levels: Array) -> Column:
+    control, label = scenario.control(name), control_label(scenario, name)
+    if is_coverage(scenario, name):
+        return replace(shares(label, levels), unit=control.unit, page_unit=control.unit)
+    texts = [figure(level if abs(level) > 1e-3 * abs(control.max) else 0.0, 2) for level in levels]
+    return Column(label, levels.tolist(), texts, "number", control.unit, control.unit)
+
+
+def _levels(found: Findings, row: Row, sheet: str) -> Table:
+    scenario = found.scenario
+    levels = _used(scenario, row, yearly_levels(scenario, row.solution.plan))
+    if all(is_coverage(scenario, name) for name in levels):
+        title = tr("Coverage under “{name}”", name=row.strategy.name)
+    else:
+        title = tr("Levels of effort under “{name}”", name=row.strategy.name)
+    return _yearly(scenario, title, [_level_column(scenario, *each) for each in levels.items()], sheet)
+
+
+def _reach(found: Findings) -> list[Table]:
+    scenario, columns = found.scenario, []
+    for name, people in _used(scenario, found.featured, found.ledgers.reach[found.index]).items():
+        if scenario.control(name).reach != "0":
+            texts = [figure(round(count), 2) for count in people]
+            columns.append(Column(control_label(scenario, name), people.tolist(), texts, "number"))
+    return [_yearly(scenario, tr("People reached"), columns, tr("People reached"))] if columns else []
+
+
+def _spending(found: Findings) -> Table:
+    scenario, accounts, index = found.scenario, found.ledgers, found.index
+    priced = partial(amounts, unit=currency(scenario), among=accounts.cost[index])
+    spending = _used(scenario, found.featured, accounts.spending[index])
+    columns = [priced(control_label(scenario, name), amount) for name, amount in spending.items()]
+    if accounts.routine_cost.any():
+        columns.append(priced(tr("Routine care"), accounts.routine_cost[index]))
+    whole, ends = found.estimate(lambda accounts: accounts.cost[..., index, :])
+    columns.append(replace(priced(tr("In all"), whole), interval=ends))
+    note = tr("Not discounted, and with the inputs as they stand.")
+    if accounts.cost[0].any():
+        columns.append(priced(tr("Extra"), whole - accounts.cost[0]))
+        note = tr("Not discounted, and with the inputs as they stand. “Extra” is against doing nothing new.")
+    return _yearly(scenario, tr("Spending"), columns, tr("Spending"), note)
+
+
+def _health(found: Findings) -> list[Table]:
+    scenario, index, columns = found.scenario, found.index, []
+
+    def count(outcome: str, accounts: Ledger) -> Array:
+        return accounts.count(outcome)[..., index, :]
+
+    def averted(outcome: str, accounts: Ledger) -> Array:
+        fewer: Array = accounts.count(outcome)[..., 0, :] - count(outcome, accounts)
+        return fewer
+
+    for outcome in outcomes(scenario):
+        for label, measure in [(heading(outcome), count), (averted_heading(outcome), averted)][: 2 if index else 1]:
+            values, ends = found.estimate(partial(measure, outcome))
+            columns.append(amounts(label, values, interval=ends))
+    title = tr("Health under “{name}”", name=found.featured.strategy.name)
+    note = tr("In brackets: 95% intervals.") if found.uncertainty else ""
+    return [_yearly(scenario, title, columns, tr("Health"), note)] if columns else []
+
+
+def _picture(found: Findings) -> Picture:
+    scenario, accounts, index = found.scenario, found.ledgers, found.index
+    years, lengths = plan_years(scenario), np.diff(scenario.year_ends())
+    factor, unit = scale_of(accounts.cost[index], currency(scenario))
+    top = accounts.routine_cost[index] / factor
+    series = [Series("bars", years, top, 0, tr("Routine care"), 0 * top)] if top.any() else []
+    for name, amount in _used(scenario, found.featured, accounts.spending[index]).items():
+        low, top = top, top + amount / factor
+        colour = 1 + list(scenario.model.controls).index(name)
+        series.append(Series("bars", years, top, colour, control_label(scenario, name), low))
+    if (budget := found.featured.strategy.yearly_budget) is not None and budget < 2 * factor * top.max():
+        edges = np.append(years, years[-1] + 1).repeat(2)[1:-1] - 0.5
+        series.append(Series("dashes", edges, (budget * lengths / factor).repeat(2), 0, tr("Budget")))
+    title = tr("Spending each year ({unit})", unit=unit) if unit else tr("Spending each year")
+    return Picture("", [Chart(title, series, tr("Year") if scenario.start_year is None else "")])
+
+
+def _every_plan(found: Findings) -> Table:
+    scenario, accounts, rows = found.scenario, found.ledgers, found.comparison.rows
+    years, unit = plan_years(scenario), currency(scenario)
+    levels = np.vstack([yearly_levels(scenario, row.solution.plan) for row in rows])
+    columns = [
+        Column(tr("Strategy"), [row.strategy.name for row in rows for _ in years], None),
+        wholes(tr("Year"), np.tile(years, len(rows)), printed=False),
+    ]
+    for index, name in enumerate(scenario.model.controls):
+        label = control_label(scenario, name)
+        columns.append(unprinted(tr("{name}: level", name=label), levels[:, index]))
+        if scenario.control(name).reach != "0":
+            columns.append(unprinted(tr("{name}: people reached", name=label), accounts.reach[..., index].ravel()))
+        columns.append(unprinted(tr("{name}: spending", name=label), accounts.spending[..., index].ravel(), unit))
+    columns.append(unprinted(tr("Routine care"), accounts.routine_cost.ravel(), unit))
+    columns.append(unprinted(tr("Cost in all"), accounts.cost.ravel(), unit))
+    columns += [
+        unprinted(heading(name), accounts.count(name).ravel()) for name in filter(scenario.model.counts, TALLIES)
+    ]
+    return Table(tr("Every strategy, year by year"), columns, tr("All plans"), tr("Nothing here is discounted."))

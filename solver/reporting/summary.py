@@ -1,0 +1,216 @@
+"""Page one, for whoever decides."""
+
+import numpy as np
+
+from solver.arrays import Array
+from solver.calibration.results import Calibration
+from solver.economics.comparison import Row
+from solver.economics.inputs import money, provenance
+from solver.economics.wording import effect_warning, outcome_label, outcome_unit
+from solver.reporting import cautions
+from solver.reporting.findings import Estimate, Findings, control_label, over_baseline
+from solver.reporting.numbers import clipped, digits_for, figure, in_words, percent, period, plan_years, scale_of, span
+from solver.reporting.outcomes import averted_heading, heading, outcomes
+from solver.reporting.parts import Box, Chart, KeyFigure, KeyFigures, Paragraph, Part, Picture, Section, Series
+from solver.reporting.plan import is_coverage
+from solver.reporting.uncertainty import price, sureness
+from solver.simulation.ledger import Ledger, yearly_levels
+from solver.text import tr
+
+_MOST_TARGETS = 2
+_UNUSED = 1e-3  # of a control's max
+
+
+def summary(found: Findings) -> Section:
+    alarms = cautions.alarms(found)
+    parts: list[Part] = [Box(tr("Do not rely on these results yet"), alarms, alarm=True)] if alarms else []
+    parts += [Paragraph(_answer(found), "answer"), Paragraph(" ".join(_reasons(found)))]
+    parts += [*_key_figures(found), _picture(found), Paragraph(_how_sure(found), lead=tr("How sure is this?"))]
+    if targets := _targets(found):
+        parts.append(Paragraph(targets, lead=tr("Targets.")))
+    parts.append(Box(tr("Main caveats"), [*cautions.caveats(found), " ".join(cautions.limits(found))]))
+    return Section(tr("Summary"), parts)
+
+
+def _answer(found: Findings) -> str:
+    scenario, choice = found.scenario, found.choice
+    name = choice.strategy.name
+    if len(found.comparison.rows) == 1:
+        return tr("There is no intervention to compare, so this is a forecast alone.")
+    if effect_warning(scenario):
+        return tr("No plan can be recommended.")
+    if not choice.strategy.controls:
+        if found.featured is choice:
+            return tr("None of the plans does better than doing nothing new.")
+        if scenario.willingness is None or not any(row.affordable for row in found.comparison.rows[1:]):
+            return tr("No plan that averts anything is within the budget.")
+        return tr("No plan is worth its cost: do nothing new.")
+    if scenario.willingness is None and choice.solution.on_target:
+        return tr("The cheapest plan that meets the target is “{name}”.", name=name)
+    if scenario.willingness is None:
+        return tr("The plan that averts most is “{name}”.", name=name)
+    if cautions.alarms(found):
+        return tr("Provisionally, the best value is “{name}”.", name=name)
+    return tr("Recommended: “{name}”.", name=name)
+
+
+def _reasons(found: Findings) -> list[str]:
+    scenario, row = found.scenario, found.featured
+    if not row.strategy.controls:
+        return [tr("The figures below are those of doing nothing new.")]
+    sentences = []
+    if row is not found.choice:
+        sentences.append(tr("The figures below are for the nearest, “{name}”.", name=row.strategy.name))
+    sentences += [_contents(found), _value(found)]
+    if scenario.willingness is None:
+        sentences.append(tr("No willingness to pay was given, so this does not show that it is worth its cost."))
+    elif row is found.choice:
+        sentences.append(
+            tr(
+                "It is the best value of the {count} options compared, if one {unit} averted is worth {amount}.",
+                count=sum(each.affordable for each in found.comparison.rows),
+                unit=outcome_unit(scenario.effect),
+                amount=money(scenario, scenario.willingness, 6),
+            )
+        )
+    else:
+        sentences.append(tr("The willingness to pay is {amount}.", amount=money(scenario, scenario.willingness, 6)))
+    if scenario.effect == "dalys":
+        sentences.append(tr("A DALY is a year of healthy life lost."))
+    if over := [each.strategy.name for each in found.comparison.rows if not each.affordable]:
+        sentences.append(tr("Over the budget, and so not chosen: {names}.", names=cautions.some_of(over)))
+    return sentences
+
+
+def _contents(found: Findings) -> str:
+    scenario, row = found.scenario, found.featured
+    levels = dict(zip(scenario.model.controls, yearly_levels(scenario, row.solution.plan).T, strict=True))
+    items = []
+    for name in row.strategy.controls:
+        mean = float(np.average(levels[name], weights=np.diff(scenario.year_ends())))
+        if np.abs(levels[name]).max() > _UNUSED * abs(scenario.control(name).max):
+            level = percent(max(mean, _UNUSED)) if is_coverage(scenario, name) else figure(mean, 2)
+            items.append(f"{clipped(control_label(scenario, name), 50)} {level}")
+    if not items:
+        return tr("The plan leaves its interventions all but unused.")
+    if all(is_coverage(scenario, name) for name in row.strategy.controls):
+        return tr("Its coverage in an average year: {levels}.", levels="; ".join(items))
+    return tr("Its levels of effort in an average year: {levels}.", levels="; ".join(items))
+
+
+def _value(found: Findings) -> str:
+    scenario, row = found.scenario, found.featured
+    if row.acer is None:
+        return tr("It averts no {outcome}.", outcome=outcome_label(scenario.effect))
+    if row.acer <= 0:
+        return tr("It costs no more than doing nothing new.")
+    return tr(
+        "Against doing nothing new, it costs about {amount} per {unit} averted.",
+        amount=money(scenario, row.acer, 2),
+        unit=outcome_unit(scenario.effect),
+    )
+
+
+def _key_figures(found: Findings) -> list[Part]:
+    scenario, index = found.scenario, found.index
+
+    def key(label: str, estimate: Estimate, priced: bool = False) -> KeyFigure:
+        value = float(estimate.value[index])
+        ends = None if estimate.interval is None else estimate.interval[:, index]
+        digits = digits_for(value, ends)
+        text = money(scenario, value, digits) if priced else in_words(scenario, value, digits)
+        return KeyFigure(label, text, "" if ends is None else span(*(in_words(scenario, end, digits) for end in ends)))
+
+    def total(outcome: str) -> Estimate:
+        return found.estimate(lambda accounts: accounts.count(outcome).sum(axis=-1))
+
+    extra = found.estimate(lambda accounts: over_baseline(accounts.cost) / scenario.years)
+    whole = found.estimate(lambda accounts: accounts.cost.sum(axis=-1) / scenario.years)
+    figures = [key(tr("Extra cost a year"), extra, priced=True)] if index else []
+    figures.append(key(tr("Cost a year in all"), whole, priced=True))
+    for outcome in outcomes(scenario):
+        label = heading(outcome)
+        figures.append(key(averted_heading(outcome), found.averted(outcome)) if index else key(label, total(outcome)))
+    notes = [tr("Costs are yearly means and health figures are totals, over {period}.", period=period(scenario))]
+    if scenario.model.objective.cost != "0":
+        notes.append(tr("The cost in all includes routine care."))
+    if scenario.discount:
+        notes.append(tr("None is discounted."))
+    if found.uncertainty:
+        notes.append(tr("Under each is its 95% interval."))
+    if not scenario.model.counts("deaths"):
+        notes.append(tr("The model does not count deaths from TB."))
+    return [KeyFigures(figures), Paragraph(" ".join(notes), "note")]
+
+
+def _how_sure(found: Findings) -> str:
+    scenario, result = found.scenario, found.uncertainty
+    if result is None and found.draw_problem:
+        return tr("It is not known. Take the figures as rough.")
+    if result is None:
+        return tr(
+            "It is not known, since no input has a plausible range or a fit. That does not make the figures exact."
+        )
+    sentences = [tr("Each plan was run again with other plausible values of the inputs (“draws”)."), sureness(found)]
+    worth = price(found)
+    bars = result.tornado(found.featured, worth) if worth else []
+    if bars and bars[0].name is None:
+        sentences.append(tr("What the data leave open in the fit matters most."))
+    elif bars and (name := bars[0].name):
+        label = clipped(cautions.parameter_label(scenario, name), 70)
+        if provenance(scenario, name).origin == "assumption":
+            sentences.append(tr("The input that matters most is “{name}”, which is an assumption.", name=label))
+        else:
+            sentences.append(tr("The input that matters most is “{name}”.", name=label))
+    return " ".join(sentences)
+
+
+def _targets(found: Findings) -> str:
+    rows = [row for row in found.comparison.rows if row.strategy.target]
+    rows.sort(key=lambda row: (row is not found.featured, not row.solution.on_target, row.cost))
+    sentences = [_target(found, row) for row in rows[:_MOST_TARGETS]]
+    if len(rows) > _MOST_TARGETS:
+        sentences.append(tr("The comparison has the other strategies with a target."))
+    if rows and not found.featured.strategy.target and found.featured.strategy.controls:
+        sentences.append(tr("The plan above does not aim at a target."))
+    return " ".join(sentences)
+
+
+def _target(found: Findings, row: Row) -> str:
+    if not row.solution.on_target:
+        return f"“{row.strategy.name}”: {row.solution.message}"
+    extra = over_baseline(found.ledgers.cost)[found.comparison.rows.index(row)] / found.scenario.years
+    return tr(
+        "“{name}” meets its target with the inputs as they stand, for an extra {amount} a year.",
+        name=row.strategy.name,
+        amount=money(found.scenario, extra, 2),
+    )
+
+
+def _picture(found: Findings) -> Picture:
+    scenario = found.scenario
+    outcome, lengths = next(iter(outcomes(scenario)), "burden"), np.diff(scenario.year_ends())
+
+    def yearly(accounts: Ledger) -> Array:
+        rate: Array = (accounts.discounted(outcome) if outcome == "burden" else accounts.count(outcome)) / lengths
+        return rate
+
+    (values, ends), years = found.estimate(yearly), plan_years(scenario)
+    factor, unit = scale_of(values)
+    series = []
+    if isinstance(found.fit, Calibration) and outcome in ("cases", "deaths", "notifications", "infections"):
+        past, curve = found.fit.years, found.fit.curve(outcome)
+        series += [
+            Series("band", past, curve.high / factor, 0, low=curve.low / factor),
+            Series("dashes", past, curve.model / factor, 0, tr("Fitted model")),
+            Series("dots", past, curve.data / factor, 0, tr("Data")),
+        ]
+    for colour, index in enumerate(sorted({0, found.index})):
+        if ends is not None:
+            series.append(Series("band", years, ends[1, index] / factor, colour, low=ends[0, index] / factor))
+        label = found.comparison.rows[index].strategy.name
+        series.append(Series("line", years, values[index] / factor, colour, label))
+    title = tr("{what}, each year", what=heading(outcome))
+    caption = tr("Shading: 95% intervals. The curves rise and fall together from draw to draw.") if found.index else ""
+    chart = Chart(f"{title} ({unit})" if unit else title, series, tr("Year") if scenario.start_year is None else "")
+    return Picture(caption if ends is not None else "", [chart])

@@ -1,0 +1,33 @@
+"""`tbgui report`: a scenario's results as a PDF and a workbook."""
+
+import argparse
+
+from solver.errors import InputError, located
+from solver.scenarios.files import load_scenario
+from solver.text import tr
+from tbgui.app import missing_library
+from tbgui.cli.console import DONE, NOT_CONVERGED, warn, with_progress
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("scenario", metavar="SCENARIO", help="a scenario or model file")
+    add("--out", metavar="FILE.pdf", required=True, help="the PDF to write; FILE.xlsx is written beside it")
+    add("--draws", metavar="N", type=int, help="draws of the uncertain inputs (default: 1000, or as many as fit)")
+    add("--seed", metavar="N", type=int, default=0, help="the same seed gives the same intervals (default: 0)")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    try:
+        from tbgui.report import fonts, writing
+    except ImportError as error:
+        raise InputError(missing_library(error), place="tbgui report") from None
+    paths = writing.paths_for(arguments.out)
+    scenario = load_scenario(arguments.scenario)
+    with fonts.application(), located(arguments.scenario):
+        files = with_progress(writing.report_steps(scenario, draws=arguments.draws, seed=arguments.seed))
+    files.save(arguments.out)
+    print(*paths, sep="\n")
+    for warning in files.warnings:
+        warn(tr("Warning: {text}", text=warning))
+    return DONE if files.converged else NOT_CONVERGED
