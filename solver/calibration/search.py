@@ -16,9 +16,11 @@ from solver.scenarios.scenario import Scenario
 from solver.text import tr
 
 BAND_DRAWS = 200
-_ITERATIONS = 200
+# The tolerance and the most iterations.
+_LEG = (1e-3, 10)
+_LAST_LEG = (1e-7, 80)
 _LONGEST_STEP = 1.0  # standard deviations
-_LEGS = 12
+_LEGS = 16
 _BATCH = 125
 _LONGEST_DRAW_STEP = 2.0
 _SETTLED = 0.2  # of the sum of squares
@@ -49,22 +51,25 @@ def best_steps(posterior: Posterior, start: Array) -> Steps[Calibration]:
         return posterior.linearised(points)
 
     # In short legs, since a leap to absurd values would make the model stiff, and slow to run.
+    inside = False
     for _ in range(_LEGS):
+        last, shown = inside, np.inf
         low, high = start - _LONGEST_STEP, start + _LONGEST_STEP
-        shown = np.inf
-        for minima in descend(residuals, start[None], low, high, tolerance=1e-8, iterations=_ITERATIONS):
+        tolerance, iterations = _LAST_LEG if last else _LEG
+        for minima in descend(residuals, start[None], low, high, tolerance=tolerance, iterations=iterations):
             partial = None
             if minima.costs[0] < 0.9 * shown:
                 shown = minima.costs[0]
                 partial = Calibration(posterior, minima.points[0].copy(), posterior.paths(minima.points)[0], False)
             yield Progress(tr("Fitting the model to the data"), partial=partial)
         start = minima.points[0]
-        if inside := bool(np.all((start > low) & (start < high))):
+        inside = bool(np.all((start > low) & (start < high)))
+        if last and inside:
             break
     path = posterior.paths(start[None], adaptive=True)[0]
     if not (np.isfinite(path).all() and np.isfinite(minima.costs[0])):
         raise impossible()
-    return Calibration(posterior, start, path, inside and bool(minima.converged[0]))
+    return Calibration(posterior, start, path, last and inside and bool(minima.converged[0]))
 
 
 def draw_steps(found: Calibration, count: int, seed: int) -> Steps[Draws]:

@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.arrays import Array
 from solver.control.passes import Passes
@@ -40,6 +41,11 @@ class Descent:
     @property
     def plan(self) -> Plan:
         return Plan(self.passes.times, self.levels)
+
+    @property
+    def linear(self) -> NDArray[np.bool_]:
+        """By control: whether the Hamiltonian has no curvature in it."""
+        return ~np.any(self._curvature, axis=0)
 
     def trajectory(self) -> Trajectory:
         model = self.passes.problem.scenario.model
@@ -94,9 +100,8 @@ class Descent:
         problem, gradient = self.passes.problem, self._gradient
         # The gradient's term keeps each move within the control's range, and vanishes at the optimum.
         diagonal = self._curvature + np.abs(gradient) / self._range
-        linear = ~self._curvature.any(axis=0)
         floor = 1e-6 * self.gap / problem.scenario.years / self._range**2 + 1e-200
-        diagonal += self._weights * (floor + self._learnt_curvature * linear)
+        diagonal += self._weights * (floor + self._learnt_curvature * self.linear)
         room = np.where(gradient > 0, self.levels > problem.lower, self.levels < problem.upper)
         inverse = (room / diagonal).ravel()
         direction = inverse * gradient.ravel()

@@ -14,6 +14,8 @@ from solver.simulation.results import Plan
 
 MOST_INTERVALS = 20_000
 _AIMED_LOAD = 0.75
+_RAMP = 0.2
+_SWITCH_SHARE = 1 / 400
 _SHORTEST_SHARE = 1e-11
 # An implicit step costs about five explicit ones, and its size grows with the cube of the compartments.
 _EXPLICIT_STEPS_AN_INTERVAL = 12
@@ -123,6 +125,14 @@ def pieces_needed(errors: Array, tolerance: float) -> Counts:
     pieces: Counts = np.ceil(shares * (shares.sum() / tolerance) ** (1 / 3) - 0.1).clip(1, 5).astype(int)
     pieces[errors.argmax()] = max(2, pieces.max())
     return pieces
+
+
+def pieces_at_switches(descent: Descent) -> Counts:
+    """A control with a linear cost jumps. A slow ramp there costs little, but would be read as part of the plan."""
+    problem = descent.passes.problem
+    ramps = np.abs(np.diff(descent.levels, axis=0)) > _RAMP * (problem.upper - problem.lower)
+    slow = descent.passes.lengths > _SWITCH_SHARE * problem.scenario.years
+    return np.where(slow & ramps[:, descent.linear].any(axis=1), 4, 1)
 
 
 def subdivided(times: Array, pieces: Counts) -> Array:

@@ -13,6 +13,8 @@ from solver.simulation.landmarks import landmarks
 from solver.simulation.results import Plan
 from solver.simulation.simulate import simulate
 
+JUMP = 1e-4  # years
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -39,7 +41,8 @@ class Problem:
             scenario.equations(),
             scenario.initial_vector(),
             constants(scenario),
-            landmarks(scenario),
+            # A node just before each change lets the controls jump with it.
+            np.union1d(landmarks(scenario), [time - JUMP for time, _, _ in scenario.parameter_changes()]),
             lower=np.array([controls[name].min if name in controls else 0.0 for name in names]),
             upper=np.array([controls[name].max if name in controls else 0.0 for name in names]),
             budget=strategy.budget,

@@ -8,7 +8,14 @@ import numpy as np
 
 from solver.arrays import Array
 from solver.control.descent import Descent
-from solver.control.grids import GridError, estimate_errors, pieces_needed, stable_passes, subdivided
+from solver.control.grids import (
+    GridError,
+    estimate_errors,
+    pieces_at_switches,
+    pieces_needed,
+    stable_passes,
+    subdivided,
+)
 from solver.control.passes import SAFE_LOAD
 from solver.control.pricing import BudgetPrice, FixedPrice, Pricing
 from solver.control.problem import Problem
@@ -123,9 +130,10 @@ class _Run:
         errors, trust = estimate_errors(descent), 1.0
         for remaining in reversed(range(_MOST_REFINEMENTS)):
             local, tolerance = errors.by_interval(trust), descent.tolerance(*_ACCURACY)
+            pieces = pieces_at_switches(descent)
             if local.sum() > tolerance and remaining:
-                pieces = pieces_needed(local, tolerance)
-            else:
+                pieces = np.maximum(pieces, pieces_needed(local, tolerance))
+            elif pieces.max() == 1 or remaining < _MOST_REFINEMENTS // 2:
                 if descent.gap > descent.tolerance(*_OPTIMALITY) or self.problem.budget is not None:
                     descent = yield from self.settle(descent, _OPTIMALITY)
                 solution = self._solution(descent, errors.unresolved(trust))

@@ -66,6 +66,7 @@ def _explain(root: type[Table], error: ValidationError) -> InputError:
     # A misspelt key is also a missing one; the misspelling is the cause.
     problem = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
     key, kind, given, context = problem["loc"], problem["type"], problem["input"], problem.get("ctx", {})
+    key = key[:-1] if key[-1:] == ("[key]",) else key
     if kind in ("extra_forbidden", "missing") and isinstance(key[-1], str):
         if kind == "missing":
             message = tr('"{key}" is missing. Add it.', key=key[-1])
@@ -86,6 +87,7 @@ def _explain(root: type[Table], error: ValidationError) -> InputError:
         "float_type": tr("a number, without quotes"),
         "finite_number": tr("a finite number"),
         "int_type": tr("a whole number, without quotes"),
+        "int_parsing": tr("a whole number, without quotes"),
         "string_type": tr("text in quotes"),
         "bool_type": tr("true or false"),
         "bool_parsing": tr("true or false"),

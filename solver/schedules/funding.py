@@ -49,7 +49,7 @@ def budget_curve_steps(scenario: Scenario, solution: Solution) -> Steps[BudgetCu
     )
     if least < present:
         most = min(most, least + _FURTHEST * (present - least))
-    budgets = least * (1 + 1e-5) + max(most - least, 0) * np.linspace(0, 1, _POINTS) ** 2
+    budgets = (least + max(most - least, 0) * np.linspace(0, 1, _POINTS) ** 2) * (1 + 1e-5)
     given = own.yearly_budget if yearly else own.budget
     baseline = simulate(scenario)[1].effect
     points: list[BudgetPoint] = []

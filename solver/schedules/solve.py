@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from solver.arrays import Array
-from solver.control.problem import Problem
+from solver.control.problem import JUMP, Problem
 from solver.control.solution import Draft, Iteration, Solution
 from solver.errors import SimulationError
 from solver.progress import Progress, Steps
@@ -31,6 +31,7 @@ _ACCEPTABLE = 5e-4
 _SLACK = 2e-7
 _MARGIN = 1e-6
 _RETRIES = 2
+_ON_A_BOUND = 1e-6
 
 
 def goes_by_year(scenario: Scenario, strategy: Strategy) -> bool:
@@ -75,7 +76,9 @@ def by_year(problem: Problem, warm: list[Plan]) -> Steps[Solution]:
         miss = float((aim.excess(start.totals) * (1 - aim.money)).max())
         on_target = miss <= _SLACK
         # Of the plans that come about as close, the cheapest.
-        aim = aim.eased((1 - aim.money) * (max(0, miss + 3 * _MARGIN) if on_target else miss + 1e-3 * (1 + miss)))
+        aim = aim.eased(
+            (1 - aim.money) * (max(0, miss + 3 * _MARGIN) if on_target else miss + 2 * _ACCURACY * (1 + miss))
+        )
     # Suppressing an epidemic and giving up on it can both be local optima.
     found = yield from _best(problem, aim, start, [*warm[:1], *([] if strategy.budgeted else [problem.steady(1)])])
     message = "" if found.converged and start.converged else wording.not_converged()
@@ -138,7 +141,8 @@ def _refined(problem: Problem, aim: Aim, best: _Outcome) -> Steps[_Outcome]:
         shift = -_MARGIN * hard
         for _ in range(_RETRIES + 1):
             (result,) = yield from relay([partial(_solve, problem, aim.eased(shift), mesh, best)])
-            totals = _measured(problem, result.plan).totals
+            found = _snapped(problem, aim, result.plan)
+            totals = found.totals
             drift = aim.excess(totals) - aim.excess(result.totals)
             size = aim.size(totals)
             error = (
@@ -146,7 +150,7 @@ def _refined(problem: Problem, aim: Aim, best: _Outcome) -> Steps[_Outcome]:
             ) / size
             kept = (aim.excess(totals) * hard).max(initial=0) <= 0
             if result.solved:
-                best = _Outcome(result.plan, totals, False, result.infeasibility, error)
+                best = _Outcome(found.plan, totals, False, result.infeasibility, error)
             if kept or not result.solved or error > _ACCURACY:
                 break
             # The mesh's small error would pass a limit: aim that much lower.
@@ -165,6 +169,14 @@ def _refined(problem: Problem, aim: Aim, best: _Outcome) -> Steps[_Outcome]:
     return replace(best, history=tuple(history))
 
 
+def _snapped(problem: Problem, aim: Aim, plan: Plan) -> _Outcome:
+    """An interior-point method stops a hair short of the bounds. Go on to them, if that keeps the limits."""
+    near = _ON_A_BOUND * np.minimum(problem.upper - problem.lower, np.abs(plan.levels).max())
+    levels = np.where(plan.levels < problem.lower + near, problem.lower, plan.levels)
+    found = _measured(problem, Plan(plan.times, np.where(levels > problem.upper - near, problem.upper, levels)))
+    return found if (aim.excess(found.totals) * (1 - aim.soft)).max(initial=0) <= 0 else _measured(problem, plan)
+
+
 def _solve(problem: Problem, aim: Aim, mesh: Array, guess: _Outcome, report: Report) -> Transcribed:
     return transcribe(problem, aim, mesh, guess.plan, guess.totals, lambda _: report(Progress(_message(problem))))
 
@@ -179,5 +191,5 @@ def _mesh(problem: Problem, per_year: int) -> Array:
     per_year *= -(-_FEWEST_INTERVALS // (_INTERVALS_A_YEAR[0] * (len(ends) - 1)))
     shares = np.linspace(0, 1, per_year + 1)[1:-1] ** 1.5
     inner = np.append((ends[:-1, None] + np.diff(ends)[:, None] * shares).ravel(), problem.landmarks)
-    inner = distinct(np.append(0, inner[np.abs(inner[:, None] - ends).min(axis=1) > 1e-6]))
+    inner = distinct(np.append(0, inner[np.abs(inner[:, None] - ends).min(axis=1) > 2 * JUMP]))
     return np.union1d(inner, ends)

@@ -18,7 +18,6 @@ from solver.simulation.results import Plan
 from solver.simulation.simulate import integrate
 
 _DEGREE = len(POINTS)
-_ON_A_BOUND = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +71,7 @@ def transcribe(
         lbg=np.append(equalities, np.full(len(aim.ceilings), -np.inf)),
         ubg=np.append(equalities, aim.ceilings),
     )
-    levels = _snapped(problem, found.point[states.size : states.size + levels.size].reshape(levels.shape))
+    levels = problem.within_bounds(found.point[states.size : states.size + levels.size].reshape(levels.shape))
     return Transcribed(
         Plan.stepped(ends, levels) if stepped else Plan(nodes, levels),
         found.point[-totals.size - 1 : -1].reshape(totals.shape) * units,
@@ -86,13 +85,6 @@ def _inside_years(nodes: Array) -> Array:
     """Of a time given twice, the first is just before it and the second just after."""
     gaps = np.diff(nodes)
     return nodes + 1e-9 * (np.append(False, gaps == 0) * 1.0 - np.append(gaps == 0, False))
-
-
-def _snapped(problem: Problem, levels: Array) -> Array:
-    """An interior-point method stops a hair short of the bounds."""
-    near = _ON_A_BOUND * np.minimum(problem.upper - problem.lower, np.abs(levels).max())
-    levels = np.where(levels < problem.lower + near, problem.lower, levels)
-    return np.where(levels > problem.upper - near, problem.upper, levels)
 
 
 def _programme(equations: Equations, counts: tuple[int, ...], stepped: bool, limits: int) -> Ipopt:

@@ -1,0 +1,158 @@
+import math
+import threading
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+import solver
+from solver.comparing import compare_steps
+from solver.control.optimise import optimise_steps
+from solver.control.passes import Passes
+from solver.control.problem import Problem
+from solver.control.solution import Draft
+from solver.control.verify import verify_steps
+from solver.progress import finish
+from tests.builders import clinic, scenario_of
+from tests.variations import unusual_variation, variation
+
+
+def solved(scenario, method="sweep", index=-1):
+    scenario = scenario.replace(solver={**dict(scenario.solver), "method": method})
+    return finish(optimise_steps(scenario, scenario.compared_strategies()[index]))
+
+
+@pytest.mark.parametrize("method", ["sweep", "direct", "textbook"])
+def test_the_linear_quadratic_problem_has_its_closed_form(method, cases):
+    solution = solved(solver.load_scenario(cases / "exact.toml"), method)
+    times = solution.plan.times
+    assert (solution.method, solution.converged) == (method, True)
+    assert solution.objective == pytest.approx(math.tanh(1) / 2, rel=1e-5)
+    assert solution.plan.levels[:, 0] == pytest.approx(np.sinh(1 - times) / math.cosh(1), abs=3e-3)
+    assert solution.adjoints[:, 0] == pytest.approx(np.sinh(1 - times) / math.cosh(1), abs=3e-3)
+
+
+@pytest.mark.parametrize("scheme", ["explicit", "implicit"])
+def test_steps_are_of_fourth_order_and_their_gradient_is_exact(scheme):
+    scenario = scenario_of({"X": 1}, [("X", None, "(1 + u * t) * X^2")], "X", controls={"u": {"weight": 1}}, years=1)
+    problem = Problem.of(scenario, scenario.compared_strategies()[0])
+    errors = []
+    for steps in (8, 16):
+        passes = Passes(problem, np.linspace(0, 1, steps + 1), scheme)
+        levels = np.ones((steps + 1, 1))
+        passes.forward(levels)
+        errors.append(abs(passes.states[-1, 0] - 1 / 2.5))
+    assert math.log2(errors[0] / errors[1]) > 3.6
+    gradient, nudge = passes.backward(1.0)[0], 1e-5 * np.random.default_rng(0).normal(size=levels.shape)
+    difference = sum(passes.forward(levels + nudge)) - sum(passes.forward(levels - nudge))
+    assert difference / 2 == pytest.approx(np.vdot(gradient, nudge), rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_variations_agree_with_the_direct_method_and_never_rise(seed):
+    scenario = variation(seed)
+    solution = solved(scenario)
+    assert (solution.method, solution.converged) == ("sweep", True)
+    assert solution.objective == pytest.approx(solved(scenario, "direct").objective, rel=1e-3)
+    assert all(b.objective <= a.objective for a, b in pairwise(solution.history) if a.stage == b.stage)
+
+
+# Linear and power costs, a pulse, stiffness and budgets; 40 is stiff with a cost of u^1.5.
+@pytest.mark.parametrize("seed", [1, 2, 17, 18, 27, 40])
+def test_unusual_models_agree_with_the_direct_method(seed):
+    scenario = unusual_variation(seed)
+    solution = solved(scenario)
+    assert solution.converged
+    assert solution.objective == pytest.approx(solved(scenario, "direct").objective, rel=1e-3)
+
+
+def test_a_linear_cost_gives_all_or_nothing():
+    # Averting a unit for the rest of the horizon pays while more than 4 years are left.
+    scenario = scenario_of({"X": 100}, [("X", None, "u")], "X", controls={"u": {"cost": "4 * u"}})
+    solution = solved(scenario)
+    assert solution.objective == pytest.approx(1000 - 18, rel=1e-5)
+    assert solution.plan.at(np.array([0, 5.8, 6.2, 10]))[:, 0] == pytest.approx([1, 1, 0, 0], abs=1e-3)
+
+
+def test_a_singular_arc():
+    # The best is to reach X = 2 at full speed, which takes a year, and to hold it there with u = 1/2.
+    controls = {"u": {"max": 1.5}}
+    scenario = scenario_of(
+        {"X": 3}, [(None, "X", "0.5"), ("X", None, "u")], "1 + (X - 2)^2", controls=controls, years=4
+    )
+    solution = solved(scenario)
+    assert solution.converged
+    assert solution.objective == pytest.approx(4 + 1 / 3, rel=2e-4)
+
+
+def test_a_concave_cost_goes_to_the_better_end():
+    # Of u = 0 and u = 1, the second is better while 10 - t > 3; every level between is worse than both.
+    scenario = scenario_of({"X": 100}, [("X", None, "u")], "X", controls={"u": {"cost": "3 * sqrt(u)"}})
+    solution = solved(scenario)
+    assert solution.converged
+    assert solution.objective == pytest.approx(1000 - 24.5, rel=2e-4)
+
+
+@pytest.mark.parametrize("method", ["sweep", "direct"])
+def test_a_budget_is_spread_evenly_and_never_passed(method):
+    solution = solved(clinic(routine=50, budget=700), method)
+    assert solution.outcomes.cost <= 700
+    assert solution.objective == pytest.approx(4000 * (1 - 0.5), rel=1e-4)
+
+
+def test_a_budget_below_the_least_cost_is_refused_with_that_cost():
+    scenario = clinic(budget=100).with_control("u", min=0.5)
+    with pytest.raises(solver.InputError, match=r"budget of 100 is below .* 500\."):
+        solved(scenario)
+    assert solved(scenario.replace(budget=500)).objective == pytest.approx(2000)
+
+
+def test_budgets_of_nothing_and_of_plenty():
+    assert solved(clinic(budget=0)).objective == pytest.approx(4000)
+    assert solved(clinic(budget=1e9)).outcomes.cost == pytest.approx(2000, rel=1e-3)
+
+
+@pytest.mark.parametrize(("minimise", "effect", "willingness"), [("cases", "cases", 0.3), ("deaths", "dalys", 0.015)])
+def test_the_willingness_to_pay_prices_what_is_minimised(minimise, effect, willingness):
+    # A case is worth 0.3 either way, so 300 = 2 × 500 × u.
+    solution = solved(clinic(minimise=minimise, effect=effect, willingness=willingness))
+    assert solution.plan.at(np.arange(4.0))[:, 0] == pytest.approx(0.3, rel=1e-2)
+    assert solution.objective == pytest.approx(4 * (0.3 * 700 + 45), rel=1e-5)
+
+
+def test_the_plan_follows_a_value_that_changes_by_year():
+    solution = solved(clinic(risk=200, yearly={"risk": {2032: 800}}))
+    assert solution.converged
+    assert solution.objective == pytest.approx(2 * (160 + 20) + 2 * (160 + 320), rel=1e-4)
+
+
+def test_the_textbook_sweep_is_flagged_where_it_cycles(cases):
+    scenario = solver.load_scenario(cases / "cycling.toml").replace(solver={"steps": 100, "weight": 1})
+    solution = solved(scenario, "textbook")
+    assert not solution.converged
+    assert "did not settle" in solution.message
+
+
+def test_verify_confirms_an_optimum_and_exposes_a_poor_plan(cases):
+    scenario = solver.load_scenario(cases / "single-age.toml")
+    good = finish(verify_steps(scenario, solved(scenario)))
+    assert (good.agrees, good.check.method) == (True, "direct")
+    poor = finish(verify_steps(scenario, solved(scenario.with_control("u1", max=0.5))))
+    assert not poor.agrees
+    assert poor.message.startswith("Not the optimum")
+
+
+@pytest.mark.parametrize("method", ["sweep", "direct"])
+def test_progress_shows_drafts_and_closing_stops_the_threads(method, cases):
+    before = threading.active_count()
+    steps = compare_steps(solver.load_scenario(cases / "two-age.toml").replace(solver={"method": method}))
+    assert next(progress for progress in steps if isinstance(progress.partial, Draft)).fraction < 1
+    steps.close()
+    assert threading.active_count() == before
+
+
+def test_a_warm_start_reaches_the_same_optimum(cases):
+    scenario = solver.load_scenario(cases / "two-age.toml")
+    changed = scenario.with_parameters(beta_A=0.002).replace(years=14)
+    warm, cold = finish(compare_steps(changed, warm=solver.compare(scenario))), solver.compare(changed)
+    assert [row.objective for row in warm.rows] == pytest.approx([row.objective for row in cold.rows], rel=1e-4)
