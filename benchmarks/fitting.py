@@ -12,7 +12,7 @@ from solver.scenarios.scenario import Scenario
 from solver.simulation.simulate import simulate
 
 YEARS = 16
-SEEDS = 5
+SEEDS = 3
 CASES = {
     "sis": ("I", ("beta", "gamma")),
     "seis": ("I", ("beta", "gamma", "alpha")),
@@ -29,18 +29,18 @@ def made_up_series(scenario: Scenario, observe: str) -> Observed:
 
 
 def main() -> None:
-    print(f"{'model':9}{'method':15}{'first, s':>10}{'median, s':>11}{'slowest, s':>12}{'MMRE':>7}")
+    print(f"{'model':9}{'method':15}{'first, s':>10}{'median, s':>11}{'CPU, s':>8}{'MMRE':>7}")
     for name, (observe, free) in CASES.items():
         scenario = Scenario(model=builtin_model(name))
         series = (made_up_series(scenario, observe),)
         for method in reversed(FIT_METHODS):
-            seconds = []
+            seconds, processor = [], time.process_time()
             for seed in range(SEEDS):
                 started = time.perf_counter()
                 found = fit(scenario, FitSettings(series=series, free=free, method=method, seed=seed))
                 seconds.append(time.perf_counter() - started)
-            median = statistics.median(seconds)
-            print(f"{name:9}{method:15}{seconds[0]:10.2f}{median:11.2f}{max(seconds):12.2f}{found.mmre:7.1%}")
+            median, mean = statistics.median(seconds), (time.process_time() - processor) / SEEDS
+            print(f"{name:9}{method:15}{seconds[0]:10.2f}{median:11.2f}{mean:8.2f}{found.mmre:7.1%}", flush=True)
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ class GeneticOptions(Table):
     size: Annotated[Whole, Field(ge=4, le=10_000)] = 80
     crossover: Share = 0.8
     mutation: Share = 0.1
-    generations: Annotated[Whole, Field(ge=1, le=100_000)] = 60
+    generations: Annotated[Whole, Field(ge=1, le=100_000)] = 40
 
 
 class FitSettings(Table):
