@@ -21,17 +21,22 @@ def compare(scenario: Scenario) -> Comparison:
     return finish(compare_steps(scenario))
 
 
-def compare_steps(scenario: Scenario, warm: Comparison | None = None, first: str | None = None) -> Steps[Comparison]:
+def compare_steps(
+    scenario: Scenario, warm: Comparison | None = None, first: str | None = None, *, warm_only: bool = False
+) -> Steps[Comparison]:
     """`compare`, with progress whose `partial` is a `Draft`, a finished `Solution` or None.
 
-    No intervention is solved first, then the strategy named `first`. `warm` is an earlier result to start from.
+    No intervention is solved first, then the strategy named `first`. `warm` is an earlier result to start from;
+    for `warm_only`, see `optimise_steps`.
     """
     strategies = (scenario.baseline_strategy(), *scenario.compared_strategies())
     earlier = {row.strategy.controls: row.solution for row in warm.rows} if warm else {}
     solutions: dict[Strategy, Solution] = {}
 
     def solve(strategy: Strategy) -> Steps[None]:
-        solutions[strategy] = yield from optimise_steps(scenario, strategy, earlier.get(strategy.controls))
+        solutions[strategy] = yield from optimise_steps(
+            scenario, strategy, earlier.get(strategy.controls), warm_only=warm_only
+        )
         yield Progress(tr("{strategy}: done", strategy=strategy.name), partial=solutions[strategy])
 
     def solve_all() -> Steps[None]:

@@ -12,6 +12,11 @@ from solver.progress import Progress, Result, Steps
 # Passes on progress, and answers whether to go on.
 Report = Callable[[Progress], bool]
 
+# A window clears this while it paints: painting needs the GIL thousands of times, and would wait for it each time.
+may_run = threading.Event()
+may_run.set()
+_LONGEST_PAUSE = 0.03  # seconds
+
 
 class _CancelledError(Exception):
     pass
@@ -23,6 +28,7 @@ def relay(jobs: Sequence[Callable[[Report], Result]], threads: int = 1) -> Steps
     stop = threading.Event()
 
     def report(progress: Progress) -> bool:
+        may_run.wait(_LONGEST_PAUSE)
         inbox.put(progress)
         return not stop.is_set()
 

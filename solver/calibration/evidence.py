@@ -19,7 +19,7 @@ _ERRORS = {"notifications": (0.015, 0.0), "cases": (0.04, 0.06), "deaths": (0.08
 _OTHER_ERRORS = (0.05, 0.0)
 ASSUMED_DETECTED = 0.75
 _DETECTED_ERRORS = {"given": 0.08, "assumed": 0.15}
-# Of the change a year in incidence, where none is observed. Without this, a rise in notifications that came of
+# Of the change a year in incidence, where little is observed. Without this, a rise in notifications that came of
 # better detection would pass for an epidemic. WHO's estimates for 2010-2024 vary by about as much among countries.
 _TREND_ERRORS = (0.06, 0.035)
 _HALF = 0.5  # added to counts, so that a year with none has a logarithm
@@ -38,7 +38,8 @@ class _Terms:
 class Evidence:
     """A path is (years + 1) × (compartments, then the running totals of `COUNTS`), from `first_year`.
 
-    `detected` is the share of cases detected that stands in for data on incidence, if one does.
+    `detected` is the share of cases detected that stands in for data on incidence, if one does. With incidence
+    for fewer than half of the years, it `assumes_trend`: that incidence changes slowly.
     """
 
     def __init__(self, model: Model, settings: CalibrationSettings) -> None:
@@ -48,7 +49,7 @@ class Evidence:
             raise mistake(("series",), tr("there are no data but the population. Give the case counts."))
         self.first_year = min(series.years[0] for series in self.series)
         self.years = max(series.years[-1] for series in self.series) + 1 - self.first_year
-        self._width = len(model.compartments) + len(COUNTS)
+        self._everyone = np.append(np.ones(len(model.compartments)), np.zeros(len(COUNTS)))
         self.population = self._nearest_population()
         self._check_sizes()
         self.detected: float | None = None
@@ -56,11 +57,16 @@ class Evidence:
         # A shared error is one more unknown for each series that has one.
         shared = [_ERRORS.get(series.observe, _OTHER_ERRORS)[1] for series in self.series] + [0.0]
         notified = settings.observing("notifications")
-        if notified and not settings.observing("cases") and model.counts("cases"):
+        estimated = settings.observing("cases")
+        if notified and model.counts("cases") and not estimated:
             self.detected = settings.detected or ASSUMED_DETECTED
             terms.append(self._detection_terms(self.kept(notified)[0][-1], self.detected))
+            shared.append(0.0)
+        known = len(self.kept(estimated)[0]) if estimated else 0
+        self.assumes_trend = bool(notified) and model.counts("cases") and 2 * known < self.years
+        if self.assumes_trend:
             terms.append(self._trend_terms())
-            shared += [0.0, _TREND_ERRORS[1]]
+            shared.append(_TREND_ERRORS[1])
         self._weights = np.vstack([term.weights for term in terms])
         self._mix = _diagonal([term.mix / term.errors[:, None] for term in terms])
         self._wanted = np.concatenate([term.wanted / term.errors for term in terms])
@@ -76,8 +82,8 @@ class Evidence:
         """Years × the flattened path: what would be observed in each year."""
         starts, ends = np.eye(self.years, self.years + 1), np.eye(self.years, self.years + 1, 1)
         if observe == POPULATION:
-            return np.kron((starts + ends) / 2, np.arange(self._width) < len(self._model.compartments))
-        return np.kron(
+            return _at_nodes((starts + ends) / 2, self._everyone)
+        return _at_nodes(
             ends - starts if is_count(self._model, observe) else starts, observation_weights(self._model, observe)
         )
 
@@ -106,7 +112,7 @@ class Evidence:
         middles = years - self.first_year + 0.5
         before = np.floor(middles).clip(0, self.years - 1).astype(int)
         nodes, share = np.eye(self.years + 1), (middles - before)[:, None]
-        weights = np.kron(nodes, np.arange(self._width) < len(self._model.compartments))
+        weights = _at_nodes(nodes, self._everyone)
         errors = np.full(len(years), _ERRORS[POPULATION][0])
         return _Terms(weights, (1 - share) * nodes[before] + share * nodes[before + 1], np.log(values + _HALF), errors)
 
@@ -142,6 +148,11 @@ class Evidence:
                 count=rounded(largest),
             )
             raise InputError(message, place=tr("population"), key=("population",))
+
+
+def _at_nodes(of_years: Array, of_columns: Array) -> Array:
+    """Weights on a flattened path, from those on its rows and on its columns."""
+    return np.kron(of_years, of_columns).astype(float)
 
 
 def _diagonal(blocks: list[Array]) -> Array:

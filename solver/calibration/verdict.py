@@ -86,20 +86,22 @@ def _caveats(found: Calibration) -> list[str]:
     posterior, caveats = found.posterior, []
     evidence = posterior.evidence
     if evidence.detected is not None:
-        values = {"percent": rounded(100 * evidence.detected, 3)}
+        percent = rounded(100 * evidence.detected, 3)
         caveats.append(
             tr(
                 "Notifications alone cannot tell more TB from better detection. The fit takes it that about "
                 "{percent}% of new cases are now notified, as you gave, and that incidence changes slowly.",
-                **values,
+                percent=percent,
             )
             if posterior.settings.detected
             else tr(
                 "Notifications alone cannot tell more TB from better detection. The fit assumes that about "
                 "{percent}% of new cases are now notified, and that incidence changes slowly.",
-                **values,
+                percent=percent,
             )
         )
+    elif evidence.assumes_trend:
+        caveats.append(tr("Incidence is given for few of the years. The fit assumes that it changes slowly."))
     caveats += _data_caveats(found)
     for name, surprise in posterior.unknowns.surprises(found.point).items():
         if _SURPRISING < abs(surprise) <= 1.5 * _SURPRISING:

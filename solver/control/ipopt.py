@@ -23,6 +23,7 @@ _OPTIONS = {
         "bound_relax_factor": 0,
         "bound_push": 1e-6,
         "bound_frac": 1e-6,
+        "mumps_pivot_order": 6,  # QAMD: left to itself MUMPS may choose METIS, which the executable cannot ship
         "option_file_name": "",  # or it would obey an ipopt.opt in the user's folder
     },
 }

@@ -20,21 +20,28 @@ from solver.simulation.simulate import simulate
 from solver.text import tr
 
 
-def optimise_steps(scenario: Scenario, strategy: Strategy, warm: Solution | None = None) -> Steps[Solution]:
-    """Yields a `Draft` after each sweep. `warm` is a solution of a similar problem, tried before the usual starts."""
+def optimise_steps(
+    scenario: Scenario, strategy: Strategy, warm: Solution | None = None, *, warm_only: bool = False
+) -> Steps[Solution]:
+    """Yields a `Draft` after each sweep. `warm` is a solution of a similar problem, tried before the usual starts.
+
+    With `warm_only` it is tried in their place: fast enough for a moving slider, but it may miss a distant optimum.
+    """
     problem = Problem.of(scenario, strategy)
     with located(tr('strategy "{name}"', name=strategy.name) if strategy.controls else ""):
-        solution = yield from _optimise(problem, _warm_starts(problem, warm))
+        solution = yield from _optimise(problem, _warm_starts(problem, warm), warm_only)
     return replace(solution, worth=problem.burden_weight)
 
 
-def _optimise(problem: Problem, warm: list[Plan]) -> Steps[Solution]:
+def _optimise(problem: Problem, warm: list[Plan], warm_only: bool) -> Steps[Solution]:
     if goes_by_year(problem.scenario, problem.strategy):
         return (yield from by_year(problem, warm))
     if problem.scenario.solver.method == "textbook" and np.any(problem.upper > problem.lower):
         return (yield from textbook(problem))
     if problem.budget is not None:
         return (yield from within_budget(problem, _solve, warm))
+    if warm and warm_only:
+        return (yield from _solve(problem, warm))
     # Suppressing an epidemic and giving up on it can both be local optima, so start from both ends.
     return (yield from _solve(problem, [*warm, problem.steady(1), problem.steady(0)]))
 

@@ -57,7 +57,7 @@ def sweep(problem: Problem, starts: Sequence[Plan]) -> Steps[Solution | None]:
             continue
         if not any(_alike(descent, rival) and rival.merit <= descent.merit for rival in candidates):
             candidates = [descent, *(rival for rival in candidates if not _alike(descent, rival))]
-    solutions = []
+    solutions: list[Solution] = []
     for descent in sorted(candidates, key=lambda descent: descent.merit):
         if not any(found.converged and _clearly_below(found, descent) for found in solutions):
             solutions.append((yield from run.polish(descent)))

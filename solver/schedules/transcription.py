@@ -55,7 +55,7 @@ def transcribe(
     )
 
     def stacked(of_states: Array | float, of_levels: Array, of_totals: Array | float, excess: float) -> Array:
-        shapes = states.shape, levels.shape, totals.shape, 1
+        shapes = states.shape, levels.shape, totals.shape, (1,)
         parts = zip((of_states, of_levels, of_totals, excess), shapes, strict=True)
         return np.concatenate([np.broadcast_to(part, shape).ravel() for part, shape in parts])
 

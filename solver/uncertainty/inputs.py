@@ -113,5 +113,5 @@ def _fitted(scenario: Scenario, count: int, seed: int) -> Steps[Inputs | None]:
     points = np.vstack([found.point, others.points])
     anchors = np.append(problem.data[problem.anchor_index], others.anchors)
     people = problem.paths(points, anchors)[:, problem.span, 0, : len(scenario.model.compartments)]
-    possible = np.isfinite(people).all(axis=1)
+    possible = np.isfinite(people.sum(axis=1))
     return Inputs(problem.inputs(points, anchors)[0][possible, 0], people[possible]) if possible[0] else None

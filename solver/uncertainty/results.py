@@ -97,7 +97,9 @@ class Uncertainty:
         """The widest bar first. Inputs that make no difference to this plan are left out."""
         index = self.index(row)
         pairs = self.ends.net_benefit(willingness)[:, index].reshape(-1, 2).tolist()
-        bars = [Bar(name, *pair, *ends) for (name, ends), pair in zip(self.ranges.items(), pairs, strict=True)]
+        bars = [
+            Bar(name, pair[0], pair[1], *ends) for (name, ends), pair in zip(self.ranges.items(), pairs, strict=True)
+        ]
         if self.fit_alone is not None:
             bars.append(Bar(None, *interval(self.fit_alone.net_benefit(willingness)[:, index]).tolist()))
         widths = [np.nan_to_num(abs(bar.at_high - bar.at_low)) for bar in bars]

@@ -62,8 +62,13 @@ def uncertainty_steps(comparison: Comparison, draws: int = DRAWS, seed: int = 0)
     )
 
 
+def most_draws(comparison: Comparison) -> int:
+    """As many as fit in memory."""
+    return max(FEWEST_DRAWS, _MOST_NUMBERS // (len(comparison.rows) * ledger(comparison.scenario).totals.size))
+
+
 def _check_size(comparison: Comparison, draws: int, seed: int) -> None:
-    most = max(FEWEST_DRAWS, _MOST_NUMBERS // (len(comparison.rows) * ledger(comparison.scenario).totals.size))
+    most = most_draws(comparison)
     if not FEWEST_DRAWS <= draws <= most:
         message = tr("{count} draws cannot be made. Ask for {low} to {high}.", count=draws, low=FEWEST_DRAWS, high=most)
         raise InputError(message)
