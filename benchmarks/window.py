@@ -6,7 +6,6 @@ It needs a display; without one it draws off screen. A stall is the longest gap 
 import os
 import statistics
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from itertools import count, pairwise
@@ -14,12 +13,13 @@ from itertools import count, pairwise
 if not os.environ.get("DISPLAY") and sys.platform == "linux":
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-from PySide6.QtCore import QEvent, QEventLoop, QObject, QSettings, Qt, QTimer
+from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
+from PySide6.QtWidgets import QApplication
 
 from solver.models.files import builtin_model
 from solver.scenarios.scenario import Scenario
 from tbgui.document import Document
-from tbgui.session import start_application
+from tbgui.session import trial_application
 from tbgui.views.solved import SolvedView
 from tbgui.widgets.plot import Plot
 from tbgui.window import MainWindow
@@ -85,8 +85,10 @@ def drag(window: MainWindow, view: SolvedView) -> float:
     mouse.timeout.connect(lambda: slider.setValue(100 + abs(next(moves) * 2 % 800 - 400)))
     slider.setSliderDown(True)
     mouse.start()
-    end = time.perf_counter() + DRAG_SECONDS
-    seconds, _ = run_until(lambda: time.perf_counter() > end)
+    loop, start = QEventLoop(), time.perf_counter()
+    QTimer.singleShot(round(1000 * DRAG_SECONDS), loop.quit)
+    loop.exec()
+    seconds = time.perf_counter() - start
     mouse.stop()
     frames.canvas.removeEventFilter(frames)
     slider.setSliderDown(False)
@@ -95,11 +97,10 @@ def drag(window: MainWindow, view: SolvedView) -> float:
 
 
 def main() -> None:
-    application = start_application()
     window = MainWindow(Document(Scenario.parse({"model": builtin_model("two-age")})))
     window.resize(1366, 700)
     window.show()
-    print(f"platform {application.platformName()}; medians of {ROUNDS} edits")
+    print(f"platform {QApplication.platformName()}; medians of {ROUNDS} edits")
     print("view     seven strategies (ms)  longest stall (ms)  worst of all (ms)  drag (frames/s)")
     for key in ("plan", "compare"):
         view = window.show_view(key)
@@ -115,6 +116,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+    with trial_application():
         main()

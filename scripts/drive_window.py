@@ -7,7 +7,6 @@ result equals the library's; and on closing, that no thread is left. An uncaught
 import logging
 import random
 import sys
-import tempfile
 import threading
 import time
 from collections import Counter
@@ -15,15 +14,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QEvent, QSettings, Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QTabWidget
+from PySide6.QtWidgets import QApplication, QTabWidget, QWidget
 
 import solver
 from solver.scenarios.files import example_paths
 from tbgui.notices import log
 from tbgui.panels.setting_row import SettingRow
-from tbgui.session import first_window, start_application
+from tbgui.session import first_window, trial_application
 from tbgui.views.model.view import ModelView
 from tbgui.views.solved import SolvedView
 from tbgui.widgets.choice import DropDown
@@ -33,7 +32,7 @@ from tbgui.widgets.plot import Plot
 from tbgui.widgets.table import Table
 from tbgui.workers.runner import activity
 
-Part = TypeVar("Part")
+Part = TypeVar("Part", bound=QWidget)
 
 _NUMBERS = ("0", "1", "0.5", "2", "7", "0,25", "1e-3", "300", "-1", "", "abc", "1e9", "1e400", "1,500", "2030")
 _WORDS = ("", "x", "=1+1", "<b>a</b>", "S", "I * 2", "0.3", "(", "β", "1 / 0", "t", "-1")
@@ -209,7 +208,9 @@ class Driver:
         return self.window.parameters.row(*self.random.choice(keys)) if keys else None
 
     def _any(self, kind: type[Part], within: Any = None) -> Part | None:
-        parts = [part for part in (within or self.window).findChildren(kind) if part.isVisible() and part.isEnabled()]
+        parts: list[Part] = [
+            part for part in (within or self.window).findChildren(kind) if part.isVisible() and part.isEnabled()
+        ]
         return self.random.choice(parts) if parts else None
 
     def _type(self, field: NumberField, text: str) -> None:
@@ -244,10 +245,8 @@ class Driver:
 
 
 def main(actions: int = 3000, seed: int = 0) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
-        start_application()
-        driver = Driver(seed, Path(folder))
+    with trial_application() as folder:
+        driver = Driver(seed, folder)
         driver.run(actions)
     print(f"{actions} actions with seed {seed}; {driver.compared} results equal to the library's")
     print(dict(Counter(driver.done)))

@@ -1,15 +1,14 @@
 """Draw the manual's pictures of the window into docs/images: `python -m scripts.screenshots`."""
 
-import tempfile
 import time
 from collections import Counter
 from pathlib import Path
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication
 
-from tbgui.session import first_window, start_application
+from tbgui.session import first_window, trial_application
 from tbgui.views.model.view import ModelView
 from tbgui.window import MainWindow
 from tbgui.workers.runner import activity
@@ -39,12 +38,11 @@ def save(window: MainWindow, name: str) -> None:
 
 
 def _palette(image: QImage) -> list[int]:
-    return [colour for colour, _ in Counter(image.constBits().cast("I")).most_common(256)]
+    return [colour for colour, _ in Counter(memoryview(image.constBits()).cast("I")).most_common(256)]
 
 
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
-    start_application()
     window = first_window(None)
     window.set_theme("light")
     window.resize(1280, 680)
@@ -67,6 +65,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+    with trial_application():
         main()

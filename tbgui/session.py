@@ -5,13 +5,15 @@ import gc
 import os
 import signal
 import sys
+import tempfile
+from collections.abc import Iterator
 from logging import Formatter
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from types import TracebackType
 from typing import cast
 
-from PySide6.QtCore import QMessageLogContext, QStandardPaths, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import QMessageLogContext, QSettings, QStandardPaths, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from solver.scenarios.files import example_paths, load_scenario
@@ -70,6 +72,15 @@ def start_application() -> QApplication:
     timer.timeout.connect(_collect_garbage)
     timer.start()
     return application
+
+
+@contextlib.contextmanager
+def trial_application() -> Iterator[Path]:
+    """For scripts: the application with empty settings in a temporary folder, which leaves the user's alone."""
+    with tempfile.TemporaryDirectory() as folder:
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+        start_application()
+        yield Path(folder)
 
 
 def _follow_theme() -> None:

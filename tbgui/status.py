@@ -1,10 +1,10 @@
 """What is being computed, with a way to cancel it, and brief news."""
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QToolButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QWidget
 
 from solver.text import tr
-from tbgui.widgets.labels import plain_label, set_tooltip, shortened
+from tbgui.widgets.labels import button, plain_label, set_tooltip, shortened
 from tbgui.workers.runner import activity
 
 # Work that is over sooner would only make the line flicker.
@@ -19,7 +19,7 @@ class Status(QWidget):
         self.bar = QProgressBar(textVisible=False)
         self.bar.setFixedSize(120, 10)
         self.bar.setAccessibleName(tr("Progress"))
-        self.cancel_button = QToolButton(text=tr("Cancel"))
+        self.cancel_button = button(tr("Cancel"))
         self.cancel_button.clicked.connect(activity().cancel_shown)
         self.setFixedHeight(self.cancel_button.sizeHint().height() + 2)
         layout = QHBoxLayout(self)

@@ -76,6 +76,7 @@ class ParameterPanel(QWidget):
         layout.addWidget(self.search)
         layout.addWidget(self._scroll)
         document.changed.connect(self._follow)
+        document.drag_ended.connect(self._follow)
         self._follow()
 
     def row(self, *key: str) -> SettingRow:
@@ -95,8 +96,9 @@ class ParameterPanel(QWidget):
             self._sections = sections_of(scenario)
             if self._sections != before:
                 self._rebuild()
-        for row in self.rows.values():
-            row.follow()
+        if not self.document.dragging:  # the row that is being dragged keeps itself up to date
+            for row in self.rows.values():
+                row.follow()
 
     def _rebuild(self) -> None:
         self.document.end_drag()

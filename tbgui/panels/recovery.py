@@ -2,12 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QToolButton
-
 from solver.errors import InputError
 from solver.text import tr
 from tbgui.recovery import left_behind
-from tbgui.widgets.labels import shortened
+from tbgui.widgets.labels import button, shortened
 from tbgui.widgets.message import Message
 
 if TYPE_CHECKING:
@@ -20,7 +18,7 @@ class RecoveryOffer(Message):
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
         self._window = window
-        self.recover_button, self.discard_button = QToolButton(text=tr("Recover")), QToolButton(text=tr("Discard"))
+        self.recover_button, self.discard_button = button(tr("Recover")), button(tr("Discard"))
         self.recover_button.clicked.connect(self._recover)
         self.discard_button.clicked.connect(self._discard)
         self.row.addWidget(self.recover_button)

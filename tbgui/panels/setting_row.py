@@ -102,7 +102,7 @@ class SettingRow(QWidget):
         """Show the document's value, in place of a mistake that was typed here."""
         value = self.setting.read(self.document.scenario)
         same = value == self.field.value() and not force and not self.field.invalid
-        if not (same and self.document.dragging):
+        if not self.document.dragging:
             self._show_origin()
         if same:
             return

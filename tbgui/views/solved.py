@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
 
 from solver.arrays import Array
 from solver.economics.wording import effect_warning, input_warnings
@@ -12,7 +12,7 @@ from tbgui.results import Results, Snapshot, strategies_of
 from tbgui.theme import strategy_colour
 from tbgui.views.base import View
 from tbgui.widgets.choice import DropDown
-from tbgui.widgets.labels import headline, plain_label, shortened
+from tbgui.widgets.labels import button, headline, plain_label, shortened
 from tbgui.widgets.message import Message
 from tbgui.widgets.plot import Plot
 from tbgui.widgets.table import Table
@@ -34,7 +34,7 @@ class SolvedView(View):
         self.answer, self.message, self.options = headline(), Message(), QHBoxLayout()
         self.answer.setMinimumHeight(2 * self.answer.fontMetrics().lineSpacing() + 2)
         self.mistake = Message()
-        self.again_button = QToolButton(text=tr("Solve again"))
+        self.again_button = button(tr("Solve again"))
         self.again_button.clicked.connect(results.solve)
         self.message.row.addWidget(self.again_button)
         self.column = QVBoxLayout(self)
@@ -71,7 +71,10 @@ class SolvedView(View):
 
     def refresh(self) -> None:
         results, snapshot = self.results, self.results.snapshot
-        self.show_options(self.document.scenario)
+        if not self.document.dragging or self.shown is None:
+            self.show_options(self.document.scenario)
+        for plot in self.findChildren(Plot):
+            plot.hold_axes(self.document.dragging)
         self.again_button.setVisible(results.cancelled)
         if self.show_snapshot(snapshot):
             self.shown = snapshot.scenario

@@ -13,14 +13,13 @@ from PySide6.QtWidgets import (
     QStyleOptionViewItem,
     QTableWidget,
     QTableWidgetItem,
-    QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
 from solver.text import tr
 from tbgui.theme import colours, theme
-from tbgui.widgets.labels import tooltip_text
+from tbgui.widgets.labels import button, tooltip_text
 from tbgui.widgets.table import Index
 
 Entry = dict[str, Any]
@@ -90,7 +89,7 @@ class Grid(QWidget):
         self.view.horizontalHeader().setStretchLastSection(True)
         self.view.horizontalHeader().setHighlightSections(False)
         self.view.itemChanged.connect(self._take)
-        self.add_button, self.remove_button = QToolButton(text=tr("Add")), QToolButton(text=tr("Remove"))
+        self.add_button, self.remove_button = button(tr("Add")), button(tr("Remove"))
         self.add_button.clicked.connect(self._add)
         self.remove_button.clicked.connect(self._remove)
         self.view.currentCellChanged.connect(self._enable)

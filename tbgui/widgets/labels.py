@@ -4,7 +4,7 @@ import html
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPaintEvent, QPalette, QPixmap
-from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QLabel, QSizePolicy, QToolButton, QWidget
 
 from solver.editing.notation import symbol_beside
 from solver.models.model import Quantity
@@ -22,6 +22,14 @@ def plain_label(text: str = "", *, wrap: bool = True, bold: bool = False, muted:
     if muted:
         label.setForegroundRole(QPalette.ColorRole.PlaceholderText)
     return label
+
+
+def button(text: str, *, checkable: bool = False) -> QToolButton:
+    """A compact button."""
+    made = QToolButton()
+    made.setText(text)
+    made.setCheckable(checkable)
+    return made
 
 
 def headline() -> QLabel:

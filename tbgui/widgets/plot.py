@@ -41,6 +41,7 @@ class Plot(QWidget):
         self.read_off: Callable[[float, float], str] = self._series_at
         self.stale = False
         self._note = ""
+        self._held = False
         self._curves: list[pg.PlotDataItem] = []
         self._build_canvas(years)
         self._build_buttons(log_button)
@@ -126,9 +127,31 @@ class Plot(QWidget):
                 self._curves.append(self.item.plot(antialias=True, connect="finite", dynamicRangeLimit=None))
             look = {} if index < len(before) and before[index].look == each.look else _look(each)
             self._curves[index].setData(np.asarray(each.x, float), np.asarray(each.y, float), **look)
+        if self._held and not self._fits():
+            self.item.getViewBox().autoRange()
         self.legend.set_entries([each for each in self.series if each.in_legend and each.name])
         self.set_stale(False)
         self._hide_hover()
+
+    def hold_axes(self, hold: bool) -> None:
+        """Keep the axes still for as long as the curves suit them: it is the curves that should be seen to move."""
+        box = self.item.getViewBox()
+        if hold and all(box.autoRangeEnabled()):
+            self._held = True
+            box.disableAutoRange()
+        elif not hold and self._held:
+            self._held = False
+            box.enableAutoRange()
+
+    def _fits(self) -> bool:
+        drawn = [each for each in self.series if len(each.x)]
+        if not drawn or self.log_button.isChecked():
+            return False
+        points = np.concatenate([each.x for each in drawn]), np.concatenate([each.y for each in drawn])
+        return all(
+            low <= values.min() and values.max() <= high and np.ptp(values) > 0.6 * (high - low)
+            for values, (low, high) in zip(points, self.item.viewRange(), strict=True)
+        )
 
     def set_note(self, note: str) -> None:
         """A few words of warning beside the title, such as "Not converged". They are exported too."""

@@ -21,6 +21,10 @@ from tbgui.widgets.pictures import export_button
 
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
+_DISPLAY, _TOOLTIP, _ALIGNMENT, _DECORATION, _BACKGROUND, _FONT = _ROLES = (
+    *(_Role.DisplayRole.value, _Role.ToolTipRole.value, _Role.TextAlignmentRole.value),
+    *(_Role.DecorationRole.value, _Role.BackgroundRole.value, _Role.FontRole.value),
+)
 _WIDEST_COLUMN = 300
 
 
@@ -55,28 +59,30 @@ class _Cells(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Horizontal and section < len(self.columns):
-            if role == _Role.DisplayRole:
+            if role == _DISPLAY:
                 return self.columns[section].heading
-            if role == _Role.ToolTipRole:
+            if role == _TOOLTIP:
                 return tooltip_text(self.columns[section].tooltip)
-            if role == _Role.TextAlignmentRole:
+            if role == _ALIGNMENT:
                 return self.alignments[section]
         return None
 
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
+        if role not in _ROLES:  # Qt asks for seven of every cell that it paints
+            return None
         row, column = self.order[index.row()], index.column()
         value = self.rows[row][column]
-        if role == _Role.DisplayRole:
+        if role == _DISPLAY:
             return _shown(value, self.columns[column].digits)
-        if role == _Role.ToolTipRole:
+        if role == _TOOLTIP:
             return tooltip_text(_shown(value, None))
-        if role == _Role.TextAlignmentRole:
+        if role == _ALIGNMENT:
             return self.alignments[column]
-        if role == _Role.DecorationRole and column == 0 and self.swatches:
+        if role == _DECORATION and column == 0 and self.swatches:
             return swatch(in_this_theme(self.swatches[row]))
-        if role == _Role.BackgroundRole and row in self.flagged:
+        if role == _BACKGROUND and row in self.flagged:
             return QColor(colours().warning_paper)
-        return self._font if role == _Role.FontRole and row in self.bold else None
+        return self._font if role == _FONT and row in self.bold else None
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self.beginResetModel()

@@ -1,7 +1,5 @@
 """Choosing and naming the strategies to compare."""
 
-from PySide6.QtWidgets import QToolButton
-
 from solver import limits
 from solver.editing.numbers import number_text
 from solver.editing.strategies import listed_strategies, new_strategy_name
@@ -12,7 +10,7 @@ from solver.text import tr
 from tbgui.document import Document
 from tbgui.notices import explain
 from tbgui.widgets.grid import Entry, Field, Grid
-from tbgui.widgets.labels import quantity_label, set_tooltip, shortened
+from tbgui.widgets.labels import button, quantity_label, set_tooltip, shortened
 from tbgui.widgets.message import Message
 from tbgui.widgets.number_field import read_number
 
@@ -24,7 +22,7 @@ class StrategyEditor(Grid):
         super().__init__(tr("Strategies"), self._new_strategy)
         self._document, self._mistake = document, mistake
         self._scenario: Scenario | None = None
-        self.all_button = QToolButton(text=tr("Every combination"))
+        self.all_button = button(tr("Every combination"))
         set_tooltip(self.all_button, tr("Replace this list with every combination of the interventions."))
         self.all_button.clicked.connect(self._list_all)
         self.bar.insertWidget(2, self.all_button)

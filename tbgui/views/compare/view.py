@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedWidget, QToolButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedWidget, QWidget
 
 from solver.economics.comparison import Comparison, Row
 from solver.economics.inputs import currency, money
@@ -24,7 +24,7 @@ from tbgui.views.compare.strategies import StrategyEditor
 from tbgui.views.solved import SolvedView
 from tbgui.views.terms import column, counted_outcomes
 from tbgui.widgets.choice import DropDown, add_labelled
-from tbgui.widgets.labels import set_tooltip, shortened
+from tbgui.widgets.labels import button, set_tooltip, shortened
 from tbgui.widgets.number_field import NumberField
 from tbgui.widgets.plot import Plot
 from tbgui.widgets.table import Table
@@ -43,7 +43,7 @@ class CompareView(SolvedView):
         self.effect.chosen.connect(self._set_effect)
         self.quantity = DropDown(tr("Quantity to overlay"), 12)
         self.quantity.chosen.connect(self.refresh)
-        self.edit_button = QToolButton(text=tr("Edit strategies"), checkable=True)
+        self.edit_button = button(tr("Edit strategies"), checkable=True)
         add_labelled(self.options, tr("Willing to pay"), self.willingness)
         add_labelled(self.options, tr("to avert one"), self.effect)
         add_labelled(self.options, tr("Show"), self.quantity)

@@ -91,7 +91,7 @@ class MethodView(SolvedView):
     def _draw_adjoints(self, scenario: Scenario, solution: Solution) -> None:
         times, names = time_axis(scenario, solution.plan.times), list(scenario.model.compartments)
         known = solution.adjoints is not None and len(solution.adjoints) == len(times)
-        columns = solution.adjoints.T if known and solution.adjoints is not None else []
+        columns = solution.adjoints.T if known and solution.adjoints is not None else np.empty((0, 0))
         self.adjoints.set_labels(tr("Adjoints"), time_label(scenario), tr("Objective per person"))
         self.adjoints.set_series([Series(name, times, y) for name, y in zip(names, columns, strict=False)])
         self.adjoints.set_note(convergence_note(solution.converged) if known else tr("None for this plan"))

@@ -29,7 +29,7 @@ from tbgui.views.model.tables import ModelTables
 from tbgui.views.model.text import ModelText
 from tbgui.widgets.diagram import Diagram
 from tbgui.widgets.equations import Equations
-from tbgui.widgets.labels import headline, literal, set_tooltip, shortened
+from tbgui.widgets.labels import button, headline, literal, set_tooltip, shortened
 from tbgui.widgets.message import Message
 
 _MILLISECONDS_AFTER_A_KEY = 300
@@ -63,7 +63,8 @@ class ModelView(View):
         self._take_recovered_draft()
 
     def _build_buttons(self) -> None:
-        self.start_button = QToolButton(text=tr("Start from"), popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.start_button = button(tr("Start from"))
+        self.start_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         set_tooltip(self.start_button, tr("Replace the model. Undo brings it back."))
         menu = QMenu(self.start_button)
         menu.addAction(tr("Nothing"), partial(self._start_from, blank_model()))
@@ -71,9 +72,9 @@ class ModelView(View):
         for model in map(builtin_model, builtin_names()):
             menu.addAction(literal(model.title), partial(self._start_from, model))
         self.start_button.setMenu(menu)
-        self.text_button = QToolButton(text=tr("Edit as text"), checkable=True)
+        self.text_button = button(tr("Edit as text"), checkable=True)
         self.text_button.clicked.connect(self._switch)
-        self.show_button, self.revert_button = QToolButton(text=tr("Show me")), QToolButton(text=tr("Take it back"))
+        self.show_button, self.revert_button = button(tr("Show me")), button(tr("Take it back"))
         set_tooltip(self.revert_button, tr("Return to the last valid model."))
         self.show_button.clicked.connect(self._go_to_mistake)
         self.revert_button.clicked.connect(self._load)
@@ -183,8 +184,8 @@ class ModelView(View):
         if not self.isVisible():
             return
         model = self.document.scenario.model
-        for button in (self.show_button, self.revert_button):
-            button.setVisible(self.error is not None)
+        for each in (self.show_button, self.revert_button):
+            each.setVisible(self.error is not None)
         if self.error is not None:
             self.answer.setText(tr("There is a mistake. The last valid model keeps running until it is mended."))
             self.message.show_error(explain(self.error))
