@@ -1,4 +1,4 @@
-"""The sweep against its peers, on each built-in model with all its controls.
+"""The sweep against its peers, on each published model with all its controls.
 
 Every solve is cold (no warm start, no kept result) with the model loaded. Rounds alternate between the
 methods, so that a busy moment falls on all of them; the median is reported.
@@ -13,10 +13,11 @@ import solver
 from benchmarks.peers import Peer, ipopt_peer, numpy_peer
 from solver.control.optimise import optimise_steps
 from solver.control.problem import Problem
-from solver.models.files import builtin_model, builtin_names
+from solver.models.files import builtin_model
 from solver.progress import finish
 from solver.scenarios.scenario import Scenario
 
+PUBLISHED = ("two-age", "single-age", "slir-logistic", "sis", "seis")
 ACCURACY = 1e-4
 MESHES = (*range(2, 40, 2), *range(40, 201, 10))
 ROUNDS = 9
@@ -56,7 +57,7 @@ def loosest_textbook(problem: Problem, truth: float) -> Peer:
 def main() -> None:
     print("| Model | Sweep (error) | IPOPT, plain (intervals) | IPOPT, tuned (intervals) | NumPy (error) |")
     print("|---" * 5 + "|")
-    for name in builtin_names():
+    for name in PUBLISHED:
         scenario = Scenario.parse({"model": builtin_model(name)})
         problem = Problem.of(scenario, scenario.compared_strategies()[-1])
         truth = ipopt_peer(problem, 400, tuned=True)()
