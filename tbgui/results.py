@@ -128,6 +128,7 @@ class Results(QObject):
 
     def _finished(self, snapshot: Snapshot) -> None:
         self.snapshot = self._warm = snapshot
+        self.problem = ""
         if self._asked is not self.document.scenario:
             self._start_frame()  # before drawing, so that the two overlap
         self.changed.emit()

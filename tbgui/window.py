@@ -24,6 +24,7 @@ from tbgui.widgets.files import settings
 from tbgui.widgets.labels import tooltip_text
 from tbgui.widgets.message import Message
 from tbgui.widgets.number_field import NumberField
+from tbgui.widgets.scrolling import ScrollingPage
 from tbgui.workers.runner import activity
 
 if TYPE_CHECKING:
@@ -43,11 +44,9 @@ class MainWindow(QMainWindow):
         self.filing = Filing(self)
         self.notice, self.status, self.offer = Message(closable=True), Status(), RecoveryOffer(self)
         self.model_panel, self.parameters = ModelPanel(document), ParameterPanel(document)
-        self.tabs = QTabWidget()
+        self.tabs, self.pages = QTabWidget(), [ScrollingPage() for _ in self.catalogue]
         for index, tab in enumerate(self.catalogue):
-            page = QWidget()
-            QVBoxLayout(page).setContentsMargins(0, 0, 0, 0)
-            self.tabs.addTab(page, tab.title)
+            self.tabs.addTab(self.pages[index], tab.title)
             self.tabs.setTabToolTip(index, tooltip_text(tab.tooltip))
         self.menus = Menus(self)
         self._lay_out()
@@ -141,7 +140,7 @@ class MainWindow(QMainWindow):
         if tab.key not in self.views:
             self.views[tab.key] = view = tab.build(self)
             view.navigate.connect(self.show_view)
-            self.tabs.widget(index).layout().addWidget(view)  # type: ignore[union-attr]
+            self.pages[index].fill(view)
 
     def _entitle(self) -> None:
         self.setWindowTitle(self.filing.name.replace("[*]", "[*][*]") + "[*]")

@@ -87,7 +87,7 @@ class SettingRow(QWidget):
                 self._column.addWidget(below)
                 unit.clear()
             unit.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 9))
-            unit.setWordWrap(True)
+            unit.setWordWrap(bool(unit.text()))
             parts: list[tuple[QWidget, int]] = [(self.slider, 1), (self.field, 0), (unit, 0)]
         else:
             label.setText(", ".join(filter(None, (setting.label, setting.unit))))

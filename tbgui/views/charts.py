@@ -6,6 +6,8 @@ from solver.models.model import Model
 from solver.text import tr
 from tbgui.widgets.labels import quantity_label
 
+_MOST_CURVES = 15
+
 
 class Chart(NamedTuple):
     """Each curve, by its label, is the sum of some compartments."""
@@ -42,12 +44,13 @@ def pictures_of(model: Model) -> dict[str, tuple[str, list[Chart]]]:
 
     def split(names: list[str], prefix: str) -> list[Chart]:
         ill = [name for name in names if entries[name].infected or entries[name].active]
-        parts = (tr("Infected"), ill), (tr("Not infected"), [name for name in names if name not in ill])
-        return [
-            Chart(f"{prefix}: {title}" if prefix else title, {labels[name]: [name] for name in part})
-            for title, part in parts
-            if part
-        ]
+        charts = []
+        for title, part in ((tr("Infected"), ill), (tr("Not infected"), [name for name in names if name not in ill])):
+            if len(part) > _MOST_CURVES:
+                title = tr("{title}, {shown} of {count}", title=title, shown=_MOST_CURVES, count=len(part))
+            if curves := {labels[name]: [name] for name in part[:_MOST_CURVES]}:
+                charts.append(Chart(f"{prefix}: {title}" if prefix else title, curves))
+        return charts
 
     pictures = {}
     if kinds := list(kinds_of(model).values()):

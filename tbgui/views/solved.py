@@ -33,6 +33,7 @@ class SolvedView(View):
         self.shown: Scenario | None = None
         self.answer, self.message, self.options = headline(), Message(), QHBoxLayout()
         self.answer.setMinimumHeight(2 * self.answer.fontMetrics().lineSpacing() + 2)
+        self.setMinimumHeight(34 * self.fontMetrics().height())  # any less, and the pictures are mere strips
         self.mistake = Message()
         self.again_button = button(tr("Solve again"))
         self.again_button.clicked.connect(results.solve)

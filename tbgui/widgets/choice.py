@@ -21,6 +21,7 @@ class DropDown(QComboBox):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(characters)
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 12))
         self.setMaxVisibleItems(20)
         self.activated.connect(self._announce)
 

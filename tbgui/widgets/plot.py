@@ -55,7 +55,7 @@ class Plot(QWidget):
         self.set_labels(title, x_label, y_label)
         self._colour()
         theme().changed.connect(self._colour)
-        self.setMinimumSize(220, 150)
+        self.setMinimumSize(180, 150)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
     def _build_canvas(self, years: bool) -> None:

@@ -85,6 +85,7 @@ def test_a_mistake_survives_other_edits_and_can_be_taken_back(window, solved):
     retype(view, "[objective]", "[objective")
     window.show_view("plan")
     window.document.edit(window.document.scenario.replace(years=5), "")
+    window.model_panel.choice.choose("sis")
     window.show_view("model")
     solved(window)
     assert view.text.marked_text() == "[objective"

@@ -122,7 +122,8 @@ class ModelView(View):
         if scenario is not self._given:
             self._base, self._given = scenario, None
             self.tables.sheets.renamed.clear()
-            if scenario.model is not self._model and scenario.model != self._model:
+            # Unfinished work is not dropped behind the user's back, as by choosing another model on another tab.
+            if scenario.model != self._model and (self.isVisible() or not self.document.draft):
                 self._forget()
 
     def refresh(self) -> None:
