@@ -13,6 +13,8 @@ from solver.simulation.calls import BoundCall
 from solver.simulation.results import Plan
 
 MOST_INTERVALS = 20_000
+_FIRST_INTERVALS = 24
+_FINAL_APPROACH = np.array([1 / 3, 1 / 9, 1 / 27, 1 / 81])
 _AIMED_LOAD = 0.75
 _RAMP = 0.2
 _SWITCH_SHARE = 1 / 400
@@ -24,6 +26,14 @@ _MOST_IMPLICIT_COMPARTMENTS = 40
 
 class GridError(Exception):
     """No grid within the limits can follow the plan."""
+
+
+def first_grid(problem: Problem) -> Array:
+    # Starting numbers are seldom in balance, so the states change fastest at first.
+    shares = np.linspace(0, 1, max(_FIRST_INTERVALS, int(problem.scenario.years / 2)) + 1)
+    times = problem.with_landmarks(problem.scenario.years * shares * np.minimum(1, 0.35 + shares * 1.3))
+    # The adjoints end at zero, so the controls fall fastest just before the horizon, as a rule to their min.
+    return np.insert(times, -1, times[-1] - (times[-1] - times[-2]) * _FINAL_APPROACH)
 
 
 def stable_passes(problem: Problem, times: Array, plan: Plan, scheme: Scheme = "explicit") -> Passes:

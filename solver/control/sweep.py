@@ -11,6 +11,7 @@ from solver.control.descent import Descent
 from solver.control.grids import (
     GridError,
     estimate_errors,
+    first_grid,
     pieces_at_switches,
     pieces_needed,
     stable_passes,
@@ -34,8 +35,6 @@ _ACCURACY = (3e-5, 1e-3)
 # What still counts as converged once progress has stopped, as on a singular arc.
 _ACCEPTABLE = 1e-4
 
-_FIRST_INTERVALS = 24
-_FINAL_APPROACH = np.array([1 / 3, 1 / 9, 1 / 27, 1 / 81])
 _MOST_SWEEPS_A_STAGE = 300
 _MOST_SWEEPS = 4000
 _MOST_REFINEMENTS = 10
@@ -46,7 +45,7 @@ _TOO_CLOSE_TO_CALL = 0.01
 
 def sweep(problem: Problem, starts: Sequence[Plan]) -> Steps[Solution | None]:
     """The best plan reached from any of the starts; None if no grid could follow any of them."""
-    run = _Run(problem)
+    run = _Run(problem, first_grid(problem))
     candidates: list[Descent] = []
     for start in starts:
         if start is starts[-1] and len(candidates) == 1 and _downhill_all_the_way(start, candidates[0]):
@@ -78,8 +77,14 @@ def _alike(descent: Descent, rival: Descent) -> bool:
     """Whether two descents are in the same valley."""
     if abs(descent.merit - rival.merit) > 0.05 * rival.scale:
         return False
-    apart = np.abs(descent.plan.at(rival.passes.times) - rival.levels)
-    return bool(np.all(apart.mean(axis=0) <= 0.15 * np.abs(rival.levels).mean(axis=0) + 1e-9))
+    problem = rival.passes.problem
+    ranges = np.where(problem.upper > problem.lower, problem.upper - problem.lower, np.inf)
+    apart, effort = (
+        np.trapezoid(np.abs(levels), rival.passes.times, axis=0) / ranges
+        for levels in (descent.plan.at(rival.passes.times) - rival.levels, rival.levels)
+    )
+    # A control that is hardly used is still loose when the others have settled.
+    return bool(np.all(apart <= 0.15 * effort + 0.03 * effort.max() + 1e-9))
 
 
 def _clearly_below(found: Solution, descent: Descent) -> bool:
@@ -92,17 +97,13 @@ def _clearly_below(found: Solution, descent: Descent) -> bool:
 @dataclass
 class _Run:
     problem: Problem
+    first_grid: Array
     history: list[Iteration] = field(default_factory=list)
     stage: int = 0
     shown: float = np.inf
 
     def begin(self, start: Plan) -> Descent:
-        problem = self.problem
-        # Starting numbers are seldom in balance, so the states change fastest at first.
-        shares = np.linspace(0, 1, max(_FIRST_INTERVALS, int(problem.scenario.years / 2)) + 1)
-        times = problem.with_landmarks(problem.scenario.years * shares * np.minimum(1, 0.35 + shares * 1.3))
-        # The adjoints end at zero, so the controls fall fastest just before the horizon, as a rule to their min.
-        times = np.insert(times, -1, times[-1] - (times[-1] - times[-2]) * _FINAL_APPROACH)
+        problem, times = self.problem, self.first_grid
         plan = Plan(times, problem.within_bounds(start.at(times)))
         plan.levels[-1] = problem.lower
         descent = self._on_grid(times, plan, FixedPrice(problem.burden_weight), "explicit")
@@ -172,8 +173,12 @@ class _Run:
             moved = descent.gap > tolerance and not stalled and descent.step()
             if not moved and not switch_to_better_minimum(descent, tolerance):
                 return descent
-            if descent.passes.load > SAFE_LOAD:
-                descent = self._on_grid(descent.passes.times, descent.plan, descent.pricing, descent.passes.scheme)
+            # A raging epidemic needs short steps, which are wasted once the plan has put it out.
+            times = descent.passes.times
+            calmed = rivals and len(times) > 3 * len(self.first_grid) and 0 < descent.merit < merits[0] / 10
+            if descent.passes.load > SAFE_LOAD or calmed:
+                grid = self.first_grid if calmed else times
+                descent = self._on_grid(grid, descent.plan, descent.pricing, descent.passes.scheme)
                 self.stage += 1
                 merits.clear()
 
