@@ -2,12 +2,35 @@
 
 import difflib
 import math
+import string
 from collections.abc import Iterable
+
+from solver.language import LANGUAGES, language, translated
+
+_SWAPPED_MARKS = str.maketrans(".,", ",.")
+
+
+class _Filler(string.Formatter):
+    def format_field(self, value: object, spec: str) -> str:
+        return format(value, spec) if spec in ("", "g") else localised(format(value, spec))
 
 
 def tr(template: str, /, **values: object) -> str:
-    """Fill in a sentence meant for users. Templates are whole literals, so that they can be extracted."""
-    return template.format(**values) if values else template
+    """Translate a sentence meant for users, and fill it in. Templates are whole literals, to be extracted.
+
+    A field with a format, like {count:,}, gets the language's marks; {value:g} quotes a number as a file spells it.
+    """
+    return _Filler().vformat(translated(template), (), values) if values else translated(template)
+
+
+def later(text: str) -> str:
+    """Marks a constant for the catalogue. It passes through `translated` when it is shown."""
+    return text
+
+
+def localised(number: str) -> str:
+    """A number that Python has formatted, with the language's marks: 1,234.5 is 1.234,5 in Indonesian."""
+    return number.translate(_SWAPPED_MARKS) if LANGUAGES[language()].decimal_comma else number
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:
@@ -30,7 +53,7 @@ def rounded(value: float, digits: int = 4) -> str:
     if value == 0:
         return "0"
     if not 1e-4 <= abs(value) < 1e15:
-        return f"{value:.{digits}g}"
+        return localised(f"{value:.{digits}g}")
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
     text = f"{value:,.{decimals}f}"
-    return text.rstrip("0").rstrip(".") if decimals else text
+    return localised(text.rstrip("0").rstrip(".") if decimals else text)

@@ -11,7 +11,7 @@ from solver.economics.export import export_results
 from solver.errors import InputError
 from solver.files.documents import read_document
 from solver.models.files import save_model
-from solver.scenarios.files import load_scenario
+from solver.scenarios.files import load_for_reading
 from solver.text import tr
 from tbgui.notices import explain, post
 from tbgui.widgets.files import ask_folder, ask_open_path, ask_save_path, may_replace, settings, write_reporting
@@ -51,11 +51,11 @@ class Filing:
     def open(self, path: Path, *, example: bool = False) -> None:
         """An example, or a model file, has no path to save to: saving must not replace it with a scenario."""
         try:
-            scenario = load_scenario(path)
+            scenario = load_for_reading(path)
             if not self._window.may_discard():
                 return
             if self._document.path == path:  # it may have been saved a moment ago
-                scenario = load_scenario(path)
+                scenario = load_for_reading(path)
             own = not example and not _is_model_file(path)
         except InputError as error:
             post(explain(error), "error")

@@ -10,10 +10,12 @@ from PySide6.QtWidgets import QMenu, QMessageBox
 
 from solver.editing.settings import at_defaults
 from solver.files.documents import read_document
+from solver.language import translated
 from solver.scenarios.files import example_paths
 from solver.text import tr
 from solver.version import __version__
 from tbgui.filing import recent_paths
+from tbgui.language_menu import add_language_menu
 from tbgui.widgets.files import settings
 from tbgui.widgets.labels import literal, shortened
 from tbgui.workers.runner import activity
@@ -94,6 +96,7 @@ class Menus(QObject):
             action = group.addAction(self.add(themes, f"theme {key}", text, partial(window.set_theme, key)))
             action.setCheckable(True)
             action.setChecked(key == settings().value("theme", "system"))
+        add_language_menu(menu, window)
 
     def _list_files(self) -> None:
         filing = self._window.filing
@@ -103,7 +106,7 @@ class Menus(QObject):
         self.recent.setEnabled(not self.recent.isEmpty())
         if self.examples.isEmpty():
             for path in example_paths():
-                title = read_document(path).get("title", path.stem)
+                title = translated(read_document(path).get("title", path.stem))
                 self.examples.addAction(literal(title), partial(filing.open, path, example=True))
 
     def _follow(self) -> None:

@@ -16,13 +16,14 @@ from typing import cast
 from PySide6.QtCore import QMessageLogContext, QSettings, QStandardPaths, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
-from solver.scenarios.files import example_paths, load_scenario
+from solver.scenarios.files import example_paths, load_for_reading
 from solver.text import tr
 from solver.version import __version__
 from tbgui.app import no_desktop
 from tbgui.cli.console import BAD_INPUT
 from tbgui.document import Document
 from tbgui.notices import explain, log, post
+from tbgui.speaking import speak, starting_language
 from tbgui.theme import apply_theme
 from tbgui.widgets.files import settings
 from tbgui.window import MainWindow
@@ -35,7 +36,7 @@ def run(path: Path | None) -> int:
     sys.excepthook = report_uncaught
     window = first_window(path)
     window.show()
-    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, application.closeAllWindows))
     try:
         return application.exec()
     finally:
@@ -44,7 +45,7 @@ def run(path: Path | None) -> int:
 
 def first_window(path: Path | None) -> MainWindow:
     """On the file, or else on an example, with a message if the file is at fault."""
-    window = MainWindow(Document(load_scenario(example_paths()[0])))
+    window = MainWindow(Document(load_for_reading(example_paths()[0])))
     if path is not None:
         window.filing.open(path)
     return window
@@ -61,6 +62,7 @@ def start_application() -> QApplication:
     application.setApplicationName("tbgui")
     application.setApplicationDisplayName("TB Planner")
     application.setApplicationVersion(__version__)
+    speak(starting_language())
     _follow_theme()
     application.styleHints().colorSchemeChanged.connect(_follow_theme)
     # Drawing takes Python's lock back hundreds of times a frame, and waits this long each time a worker has it.

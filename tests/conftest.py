@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ["TBGUI_LANGUAGE"] = "en"
 
 ROOT = Path(__file__).resolve().parent.parent
 

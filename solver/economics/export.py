@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from solver.economics.comparison import Comparison
+from solver.economics.comparison import Comparison, Row
 from solver.files.disk import PathLike, make_folder, write_together
+from solver.scenarios.strategy import NO_INTERVENTION
 from solver.tables.writing import Cell, csv_bytes
 
 _ROW_COLUMNS = (
@@ -25,11 +26,17 @@ def export_results(comparison: Comparison, folder: PathLike, *, decimal_comma: b
     return list(files)
 
 
+def _name(comparison: Comparison, row: Row) -> str:
+    """The same in every language."""
+    named_by_user = row.strategy.controls or row.strategy in comparison.scenario.strategies
+    return row.strategy.name if named_by_user else NO_INTERVENTION.name
+
+
 def summary_rows(comparison: Comparison) -> Iterator[list[Cell]]:
     yield ["strategy", "controls", *_ROW_COLUMNS, *_SOLUTION_COLUMNS]
     for row in comparison.rows:
         yield [
-            row.strategy.name,
+            _name(comparison, row),
             "+".join(row.strategy.controls),
             *(getattr(row, column) for column in _ROW_COLUMNS),
             *(getattr(row.solution, column) for column in _SOLUTION_COLUMNS),
@@ -44,6 +51,6 @@ def trajectory_rows(comparison: Comparison) -> Iterator[list[Cell]]:
         flag += "_"
     yield ["strategy", "time", *names, flag]
     for row in comparison.rows:
-        path = row.trajectory
+        name, path = _name(comparison, row), row.trajectory
         for values in np.column_stack([path.times, path.states, path.levels]).tolist():
-            yield [row.strategy.name, *values, row.converged]
+            yield [name, *values, row.converged]

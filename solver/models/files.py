@@ -1,7 +1,7 @@
 """Model files, and the built-in catalogue."""
 
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import tomlkit
@@ -10,9 +10,11 @@ from solver.bundled import RESOURCES
 from solver.errors import InputError, located
 from solver.files.disk import PathLike, write_atomically
 from solver.files.documents import FORMAT, check_format, parse_document, read_document
+from solver.language import language, translated
 from solver.models.model import Model
 from solver.models.signs import check_signs
 from solver.text import suggestion, tr
+from solver.translating import reworded
 
 
 def load_model(path: PathLike) -> Model:
@@ -65,8 +67,13 @@ def builtin_names() -> tuple[str, ...]:
     return tuple(sorted(path.stem for path in (RESOURCES / "models").glob("*.toml")))
 
 
-@cache
 def builtin_model(name: str) -> Model:
+    """With its labels in the language in use."""
+    return _builtin_model(name, language())
+
+
+@cache
+def _builtin_model(name: str, code: str) -> Model:
     if name not in builtin_names():
         message = tr(
             'there is no built-in model "{name}". {advice} The name of your own model file ends in .toml.',
@@ -74,7 +81,8 @@ def builtin_model(name: str) -> Model:
             advice=suggestion(name, builtin_names()),
         )
         raise InputError(message)
-    return load_model(RESOURCES / "models" / f"{name}.toml")
+    document = read_document(RESOURCES / "models" / f"{name}.toml")
+    return model_from_document(reworded(document, partial(translated, code=code)))
 
 
 def builtin_name(model: Model) -> str | None:

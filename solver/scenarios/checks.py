@@ -85,7 +85,7 @@ def _check_aim(scenario: "Scenario") -> None:
 
 def _check_strategies(scenario: "Scenario") -> None:
     baseline = scenario.baseline_strategy()
-    names = set() if baseline is not NO_INTERVENTION else {baseline.name}
+    names = set() if baseline in scenario.strategies else {NO_INTERVENTION.name}
     for index, strategy in enumerate(scenario.strategies):
         with located(place_of(("strategies", index)), "strategies", index):
             _check_known(strategy.controls, scenario.model.controls, ("controls",))

@@ -9,10 +9,12 @@ from solver.bundled import RESOURCES
 from solver.errors import InputError, located
 from solver.files.disk import PathLike, write_atomically
 from solver.files.documents import FORMAT, check_format, read_document
+from solver.language import ENGLISH, language
 from solver.models.files import builtin_model, builtin_name, load_model, model_document, model_from_document
 from solver.models.model import Model
 from solver.scenarios.scenario import Scenario
 from solver.text import tr
+from solver.translating import reworded
 
 
 def load_scenario(path: PathLike) -> Scenario:
@@ -27,6 +29,15 @@ def load_scenario(path: PathLike) -> Scenario:
             with located("model", "model"):
                 content["model"] = _model_for(content["model"], Path(path).parent)
         return Scenario.parse(content)
+
+
+def load_for_reading(path: PathLike) -> Scenario:
+    """As `load_scenario`, but an example or an unchanged copy of one is in the language in use."""
+    scenario = load_scenario(path)
+    example = RESOURCES / "examples" / Path(path).name
+    if language() == ENGLISH or example not in example_paths() or read_document(example) != read_document(path):
+        return scenario
+    return Scenario.parse({**reworded(scenario.content()), "model": scenario.model})
 
 
 def save_scenario(scenario: Scenario, path: PathLike) -> None:

@@ -10,6 +10,7 @@ from pydantic import Field
 from solver import limits
 from solver.arrays import Array
 from solver.files.schema import NonNegative, Number, Table, Whole, mistake
+from solver.language import translated
 from solver.models.equations import Equations, equations_of
 from solver.models.model import Control, Model
 from solver.models.steady import steady_people
@@ -204,7 +205,10 @@ class Scenario(Table):
 
     def baseline_strategy(self) -> Strategy:
         """No intervention, under the user's name for it if a strategy with no controls is listed."""
-        return next((strategy for strategy in self.strategies if not strategy.controls), NO_INTERVENTION)
+        name = translated(NO_INTERVENTION.name)
+        taken = name in self.model.controls or any(strategy.name == name for strategy in self.strategies)
+        unlisted = NO_INTERVENTION if taken else Strategy(name=name, controls=())
+        return next((strategy for strategy in self.strategies if not strategy.controls), unlisted)
 
     def check(self) -> None:
         check_scenario(self)

@@ -1,7 +1,7 @@
 """What a plan may use, and what it must keep to."""
 
 from solver.files.schema import NonNegative, Number, Table, Whole, mistake
-from solver.text import tr
+from solver.text import later, tr
 
 
 class Target(Table):
@@ -57,4 +57,4 @@ class Strategy(Table):
             raise mistake(("schedule",), message)
 
 
-NO_INTERVENTION = Strategy(name="No intervention", controls=())
+NO_INTERVENTION = Strategy(name=later("No intervention"), controls=())

@@ -8,21 +8,22 @@ import sys
 from collections.abc import Sequence
 
 from solver.errors import InputError
-from solver.text import suggestion, tr
+from solver.language import translated, use_language, wanted_language
+from solver.text import later, suggestion, tr
 from solver.version import __version__
 from tbgui.cli.console import BAD_INPUT, INTERRUPTED
 
 # Each is a module here with `add_arguments(parser)` and `execute(arguments) -> exit status`.
 # Only the one in use is imported.
 COMMANDS = {
-    "run": "solve a scenario's strategies, compare them and write the results",
-    "analyse": "print R0, its sensitivity indices and the equilibria, as JSON",
-    "data": "print the yearly series that a case file is understood to hold",
-    "fit": "fit a scenario to a case file",
-    "calibrate": "fit the programme model to a place's figures, year by year, to plan with",
-    "icer": "find the cost-effectiveness frontier of a table of costs and effects",
-    "report": "write a PDF for decision makers, and a workbook with its tables",
-    "selftest": "check this copy of the program against cases with known answers",
+    "run": later("solve a scenario's strategies, compare them and write the results"),
+    "analyse": later("print R0, its sensitivity indices and the equilibria, as JSON"),
+    "data": later("print the yearly series that a case file is understood to hold"),
+    "fit": later("fit a scenario to a case file"),
+    "calibrate": later("fit the programme model to a place's figures, year by year, to plan with"),
+    "icer": later("find the cost-effectiveness frontier of a table of costs and effects"),
+    "report": later("write a PDF for decision makers, and a workbook with its tables"),
+    "selftest": later("check this copy of the program against cases with known answers"),
 }
 
 
@@ -31,6 +32,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    use_language(wanted_language())
+    vars(argparse)["_"] = translated  # its only hook: it would ask gettext, which has no catalogue for it
     try:
         if words and words[0] in COMMANDS:
             return _run_command(words[0], words[1:])
@@ -48,21 +51,22 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run_command(name: str, words: list[str]) -> int:
     command = importlib.import_module(f"{__name__}.{name}")
-    parser = argparse.ArgumentParser(prog=f"tbgui {name}", description=COMMANDS[name], allow_abbrev=False)
+    parser = argparse.ArgumentParser(prog=f"tbgui {name}", description=translated(COMMANDS[name]), allow_abbrev=False)
     command.add_arguments(parser)
     status: int = command.execute(parser.parse_args(words))
     return status
 
 
 def _open_window(words: list[str]) -> int:
+    commands = [f"  {name:11}{translated(text)}" for name, text in COMMANDS.items()]
     parser = argparse.ArgumentParser(
         prog="tbgui",
         usage="tbgui [SCENARIO]\n       tbgui COMMAND ...",
-        description="TB Planner. With no command, opens the window.",
-        epilog="commands (each has --help):\n" + "\n".join(f"  {name:11}{text}" for name, text in COMMANDS.items()),
+        description=tr("TB Planner. With no command, opens the window."),
+        epilog="\n".join([tr("commands (each has --help):"), *commands]),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("scenario", nargs="?", metavar="SCENARIO", help="a scenario or model file to open")
+    parser.add_argument("scenario", nargs="?", metavar="SCENARIO", help=tr("a scenario or model file to open"))
     parser.add_argument("--version", action="version", version=f"TB Planner {__version__}")
     if len(words) > 1 and words[0].isalpha():
         advice = suggestion(words[0], COMMANDS)

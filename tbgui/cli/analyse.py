@@ -15,13 +15,13 @@ from tbgui.cli.console import DONE, warn, with_progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario or model file")
+    parser.add_argument("scenario", metavar="SCENARIO", help=tr("a scenario or model file"))
     parser.add_argument(
         "--control",
         action="append",
         default=[],
         metavar="NAME=LEVEL",
-        help="hold a control at this level instead of 0; may be repeated",
+        help=tr("hold a control at this level instead of 0; may be repeated"),
     )
 
 

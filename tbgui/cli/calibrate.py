@@ -23,18 +23,18 @@ from tbgui.cli.data import add_data_options, read_reported, selection_from
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="the case file, with the notified cases")
-    add("--population", metavar="PEOPLE", required=True, help="a number, or a column")
-    add("--population-year", metavar="YEAR", type=int, help="the year of that number (default: the data's last)")
-    add("--incidence", metavar="COLUMN", help="estimated new cases a year, as a count")
-    add("--deaths", metavar="COLUMN", help="TB deaths a year, as a count")
-    add("--estimates", metavar="FILE", help="the file with those three columns, if not the case file")
-    add("--detected", metavar="SHARE", help="without --incidence: the share of new cases now notified, such as 0.7")
-    add("--leave-out", metavar="YEARS", default="", help="years that the fit ignores, such as 2020-2021")
-    add("--scenario", metavar="FILE", help="the model and beliefs to start from (default: the programme model)")
-    add("--observe", metavar="NAME", default="notifications", help="what the case file counts")
-    add("--extra-budget", metavar="AMOUNT", help="money a year beyond routine care, to set the yearly budget")
-    add("--out", metavar="NEW", required=True, help="the scenario file to write")
+    add("file", metavar="FILE", help=tr("the case file, with the notified cases"))
+    add("--population", metavar="PEOPLE", required=True, help=tr("a number, or a column"))
+    add("--population-year", metavar="YEAR", type=int, help=tr("the year of that number (default: the data's last)"))
+    add("--incidence", metavar="COLUMN", help=tr("estimated new cases a year, as a count"))
+    add("--deaths", metavar="COLUMN", help=tr("TB deaths a year, as a count"))
+    add("--estimates", metavar="FILE", help=tr("the file with those three columns, if not the case file"))
+    add("--detected", metavar="SHARE", help=tr("without --incidence: the share of new cases now notified, such as 0.7"))
+    add("--leave-out", metavar="YEARS", default="", help=tr("years that the fit ignores, such as 2020-2021"))
+    add("--scenario", metavar="FILE", help=tr("the model and beliefs to start from (default: the programme model)"))
+    add("--observe", metavar="NAME", default="notifications", help=tr("what the case file counts"))
+    add("--extra-budget", metavar="AMOUNT", help=tr("money a year beyond routine care, to set the yearly budget"))
+    add("--out", metavar="NEW", required=True, help=tr("the scenario file to write"))
     add_data_options(parser)
 
 

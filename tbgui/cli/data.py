@@ -13,7 +13,7 @@ from tbgui.cli.console import DONE, warn, with_progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="CSV, TSV, text, xlsx, xls or ods")
+    parser.add_argument("file", metavar="FILE", help=tr("CSV, TSV, text, xlsx, xls or ods"))
     add_data_options(parser)
 
 
@@ -24,20 +24,20 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def add_data_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("reading the case file").add_argument
-    add("--value", metavar="COLUMN", help="the column with the counts")
-    add("--where", metavar="COLUMN=TEXT", action="append", default=[], help="keep only these rows; may be repeated")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
-    add("--years", metavar="FIRST-LAST", help="keep only these years, such as 2002-2017")
-    add("--year-column", metavar="COLUMN", help="the column with the years or dates")
-    add("--decimal", metavar="MARK", choices=[".", ","], help='the decimal mark, "." or ","')
-    add("--date-order", choices=["dmy", "mdy", "ymd"], help="the order of day, month and year in 01/02/03")
-    add("--drop-duplicates", action="store_true", help="count identical rows once")
-    add("--encoding", metavar="NAME", help="a text file's encoding, such as cp1251")
+    add = parser.add_argument_group(tr("reading the case file")).add_argument
+    add("--value", metavar="COLUMN", help=tr("the column with the counts"))
+    add("--where", metavar="COLUMN=TEXT", action="append", default=[], help=tr("keep only these rows; may be repeated"))
+    add("--sheet", metavar="NAME", help=tr("the sheet of a workbook"))
+    add("--years", metavar="FIRST-LAST", help=tr("keep only these years, such as 2002-2017"))
+    add("--year-column", metavar="COLUMN", help=tr("the column with the years or dates"))
+    add("--decimal", metavar="MARK", choices=[".", ","], help=tr('the decimal mark, "." or ","'))
+    add("--date-order", choices=["dmy", "mdy", "ymd"], help=tr("the order of day, month and year in 01/02/03"))
+    add("--drop-duplicates", action="store_true", help=tr("count identical rows once"))
+    add("--encoding", metavar="NAME", help=tr("a text file's encoding, such as cp1251"))
     add(
         "--per-100k-of",
         metavar="POPULATION",
-        help="turn rates per 100,000 into counts: a number of people, or a column",
+        help=tr("turn rates per 100,000 into counts: a number of people, or a column"),
     )
 
 

@@ -28,32 +28,36 @@ _GENETIC_FLAGS = {"size": "individuals", "crossover": "crossover", "mutation": "
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help="its starting numbers are those of the first data year")
-    parser.add_argument("file", metavar="FILE", nargs="?", help="a case file; without one, the saved fit is repeated")
-    parser.add_argument("--out", metavar="NEW", help="write a scenario that starts where the data end")
+    parser.add_argument(
+        "scenario", metavar="SCENARIO", help=tr("its starting numbers are those of the first data year")
+    )
+    parser.add_argument(
+        "file", metavar="FILE", nargs="?", help=tr("a case file; without one, the saved fit is repeated")
+    )
+    parser.add_argument("--out", metavar="NEW", help=tr("write a scenario that starts where the data end"))
     add_data_options(parser)
-    add = parser.add_argument_group("what is fitted").add_argument
+    add = parser.add_argument_group(tr("what is fitted")).add_argument
     add(
         "--observe",
         metavar="NAME[=COLUMN]",
         action="append",
-        help="the compartment or count that the data show; repeat it, with columns, for several series",
+        help=tr("the compartment or count that the data show; repeat it, with columns, for several series"),
     )
-    add("--free", metavar="A,B", action="append", help="the parameters and starting numbers to fit")
-    add("--bounds", metavar="NAME=LOW:HIGH", action="append", help="in place of its range; may be repeated")
-    add("--leave-out", metavar="YEARS", help="years that the fit ignores, such as 2020-2021")
-    add("--population", metavar="PEOPLE", help="take the starting numbers from this and the first data point")
-    add = parser.add_argument_group("how").add_argument
-    add("--objective", choices=FIT_OBJECTIVES, help="what is minimised (default: squares)")
-    add("--method", choices=FIT_METHODS, help="default: least-squares")
-    add("--seed", metavar="N", type=int, help="default: 0")
-    add("--individuals", metavar="N", type=int, help="the genetic algorithm's population size")
-    add("--crossover", metavar="RATE", type=float, help="its crossover rate, 0 to 1")
-    add("--mutation", metavar="RATE", type=float, help="its mutation rate, 0 to 1")
-    add("--generations", metavar="N", type=int, help="its number of generations")
-    add = parser.add_argument_group("checks").add_argument
-    add("--check-forecast", action="store_true", help="also fit without the last three years, and forecast them")
-    add("--rank", metavar="MODEL", action="append", help="also fit this built-in model or file; may be repeated")
+    add("--free", metavar="A,B", action="append", help=tr("the parameters and starting numbers to fit"))
+    add("--bounds", metavar="NAME=LOW:HIGH", action="append", help=tr("in place of its range; may be repeated"))
+    add("--leave-out", metavar="YEARS", help=tr("years that the fit ignores, such as 2020-2021"))
+    add("--population", metavar="PEOPLE", help=tr("take the starting numbers from this and the first data point"))
+    add = parser.add_argument_group(tr("how")).add_argument
+    add("--objective", choices=FIT_OBJECTIVES, help=tr("what is minimised (default: squares)"))
+    add("--method", choices=FIT_METHODS, help=tr("default: least-squares"))
+    add("--seed", metavar="N", type=int, help=tr("default: 0"))
+    add("--individuals", metavar="N", type=int, help=tr("the genetic algorithm's population size"))
+    add("--crossover", metavar="RATE", type=float, help=tr("its crossover rate, 0 to 1"))
+    add("--mutation", metavar="RATE", type=float, help=tr("its mutation rate, 0 to 1"))
+    add("--generations", metavar="N", type=int, help=tr("its number of generations"))
+    add = parser.add_argument_group(tr("checks")).add_argument
+    add("--check-forecast", action="store_true", help=tr("also fit without the last three years, and forecast them"))
+    add("--rank", metavar="MODEL", action="append", help=tr("also fit this built-in model or file; may be repeated"))
 
 
 def execute(arguments: argparse.Namespace) -> int:

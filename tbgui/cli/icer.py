@@ -16,10 +16,10 @@ _ADDED = ("status", "icer")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a table with the columns strategy, cost and effect")
-    parser.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
-    parser.add_argument("--decimal", metavar="MARK", choices=[".", ","], help='the decimal mark, "." or ","')
-    parser.add_argument("--encoding", metavar="NAME", help="a text file's encoding, such as cp1251")
+    parser.add_argument("file", metavar="FILE", help=tr("a table with the columns strategy, cost and effect"))
+    parser.add_argument("--sheet", metavar="NAME", help=tr("the sheet of a workbook"))
+    parser.add_argument("--decimal", metavar="MARK", choices=[".", ","], help=tr('the decimal mark, "." or ","'))
+    parser.add_argument("--encoding", metavar="NAME", help=tr("a text file's encoding, such as cp1251"))
 
 
 def execute(arguments: argparse.Namespace) -> int:

@@ -3,7 +3,7 @@
 import argparse
 
 from solver.errors import InputError, located
-from solver.scenarios.files import load_scenario
+from solver.scenarios.files import load_for_reading
 from solver.text import tr
 from tbgui.app import missing_library
 from tbgui.cli.console import DONE, NOT_CONVERGED, warn, with_progress
@@ -11,10 +11,10 @@ from tbgui.cli.console import DONE, NOT_CONVERGED, warn, with_progress
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("scenario", metavar="SCENARIO", help="a scenario or model file")
-    add("--out", metavar="FILE.pdf", required=True, help="the PDF to write; FILE.xlsx is written beside it")
-    add("--draws", metavar="N", type=int, help="draws of the uncertain inputs (default: 1000, or as many as fit)")
-    add("--seed", metavar="N", type=int, default=0, help="the same seed gives the same intervals (default: 0)")
+    add("scenario", metavar="SCENARIO", help=tr("a scenario or model file"))
+    add("--out", metavar="FILE.pdf", required=True, help=tr("the PDF to write; FILE.xlsx is written beside it"))
+    add("--draws", metavar="N", type=int, help=tr("draws of the uncertain inputs (default: 1000, or as many as fit)"))
+    add("--seed", metavar="N", type=int, default=0, help=tr("the same seed gives the same intervals (default: 0)"))
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -23,7 +23,7 @@ def execute(arguments: argparse.Namespace) -> int:
     except ImportError as error:
         raise InputError(missing_library(error), place="tbgui report") from None
     paths = writing.paths_for(arguments.out)
-    scenario = load_scenario(arguments.scenario)
+    scenario = load_for_reading(arguments.scenario)
     with fonts.application(), located(arguments.scenario):
         files = with_progress(writing.report_steps(scenario, draws=arguments.draws, seed=arguments.seed))
     files.save(arguments.out)

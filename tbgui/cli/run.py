@@ -15,11 +15,11 @@ from tbgui.cli.console import DONE, NOT_CONVERGED, warn, with_progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help="a scenario or model file")
-    parser.add_argument("--out", metavar="DIR", help="write summary.csv and trajectories.csv into this folder")
-    parser.add_argument("--decimal-comma", action="store_true", help="write semicolons and decimal commas")
+    parser.add_argument("scenario", metavar="SCENARIO", help=tr("a scenario or model file"))
+    parser.add_argument("--out", metavar="DIR", help=tr("write summary.csv and trajectories.csv into this folder"))
+    parser.add_argument("--decimal-comma", action="store_true", help=tr("write semicolons and decimal commas"))
     parser.add_argument(
-        "--willingness", metavar="AMOUNT", type=float, help="the most that one unit of effect averted is worth"
+        "--willingness", metavar="AMOUNT", type=float, help=tr("the most that one unit of effect averted is worth")
     )
 
 

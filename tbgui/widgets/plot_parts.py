@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QTransform
 
 from solver.arrays import Array
-from solver.text import rounded, tr
+from solver.text import localised, rounded, tr
 from tbgui.theme import colours
 
 Line = Literal["solid", "dashed", "dotted", "none"]
@@ -75,7 +75,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc,unused-ignore]
             return [_tick(size, 3, size) for size in (10.0 ** min(value, 300) for value in values)]
         values = [0.0 if abs(value) < spacing * 1e-6 else value for value in values]
         if self.years:
-            return [f"{value:.8g}" for value in values]
+            return [localised(f"{value:.8g}") for value in values]
         return [_tick(value, 9, max(map(abs, values))) for value in values]
 
     def logTickValues(self, low: float, high: float, size: float, ticks: Any) -> Any:
@@ -92,7 +92,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc,unused-ignore]
 
 def _tick(value: float, digits: int, largest: float) -> str:
     if largest >= 1e15:
-        return f"{value:.{digits}g}"
+        return localised(f"{value:.{digits}g}")
     if largest < 1e6 or not value:
         return rounded(value, digits)
     if largest < 1e9:

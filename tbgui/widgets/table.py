@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QAction, QColor, QGuiApplication, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QTableView, QVBoxLayout, QWidget
 
 from solver.tables.writing import Cell, csv_text, write_csv
-from solver.text import rounded, tr
+from solver.text import localised, rounded, tr
 from tbgui.theme import colours, in_this_theme
 from tbgui.widgets.files import add_csv_actions
 from tbgui.widgets.labels import ElidedLabel, embolden, swatch, tooltip_text
@@ -116,7 +116,7 @@ def _shown(value: Cell, digits: int | None) -> str:
         return tr("yes") if value else tr("no")
     if value is None or math.isnan(value):
         return ""
-    return f"{value:.12g}" if digits is None else rounded(value, digits)
+    return localised(f"{value:.12g}") if digits is None else rounded(value, digits)
 
 
 class Table(QWidget):
@@ -230,7 +230,7 @@ class Table(QWidget):
         if chosen:
             columns = sorted({index.column() for index in chosen})
             rows = [[rows[row + 1][column] for column in columns] for row in sorted({index.row() for index in chosen})]
-        comma, text = self.locale().decimalPoint() == ",", io.StringIO()
+        comma, text = QLocale.system().decimalPoint() == ",", io.StringIO()
         safe = csv.reader(io.StringIO(csv_text(rows, decimal_comma=comma)), delimiter=";" if comma else ",")
         csv.writer(text, delimiter="\t", lineterminator="\n").writerows(safe)
         QGuiApplication.clipboard().setText(text.getvalue())

@@ -10,7 +10,7 @@ from solver.analysis.ranges import Span
 from solver.economics.inputs import unit_text
 from solver.models.model import Model, Quantity
 from solver.scenarios.scenario import Scenario
-from solver.text import tr
+from solver.text import localised, tr
 from tbgui.widgets.choice import DropDown
 from tbgui.widgets.labels import plain_label
 from tbgui.widgets.number_field import NumberField
@@ -71,7 +71,7 @@ class SpanFields(QWidget):
     def span(self, automatic: Span) -> Span:
         ends = []
         for field, end in zip((self.low, self.high), automatic, strict=True):
-            field.setPlaceholderText(f"{end:.4g}")
+            field.setPlaceholderText(localised(f"{end:.4g}"))
             typed = field.value()
             ends.append(end if typed is None else typed)
         return ends[0], ends[1]

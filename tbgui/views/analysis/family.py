@@ -67,7 +67,7 @@ class FamilyPage(Page):
         draw_family(self.plot, result, total)
         curves = [run.states @ total.weights for run in result.trajectories]
         answer = tr(
-            "{quantity} after {years:g} years: {first} people with {name} = {low}, and {last} with {name} = {high}.",
+            "{quantity} after {years:.6g} years: {first} people with {name} = {low}, and {last} with {name} = {high}.",
             quantity=shortened(total.label),
             years=result.scenario.years,
             name=symbol,

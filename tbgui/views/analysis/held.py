@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QObject, Signal
 
+from solver.text import rounded
 from tbgui.document import Document
 
 
@@ -23,7 +24,7 @@ class HeldControls(QObject):
 
     @property
     def text(self) -> str:
-        return ", ".join(f"{name} = {level:g}" for name, level in self.levels.items())
+        return ", ".join(f"{name} = {rounded(level, 6)}" for name, level in self.levels.items())
 
     def hold(self, name: str, level: float) -> None:
         self._levels[name] = level

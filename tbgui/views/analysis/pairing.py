@@ -12,7 +12,7 @@ from solver.analysis.quantities import ACTIVE, LATENT, totals_of
 from solver.economics.inputs import currency, money
 from solver.errors import InputError
 from solver.progress import Steps
-from solver.scenarios.files import example_paths, load_scenario
+from solver.scenarios.files import example_paths, load_for_reading
 from solver.scenarios.scenario import Scenario, Strategy
 from solver.text import rounded, tr
 from tbgui.document import Document
@@ -104,7 +104,7 @@ class PairingPage(Page):
 
     def pin_file(self, path: Path) -> None:
         try:
-            self.pin(load_scenario(path))
+            self.pin(load_for_reading(path))
         except InputError as error:
             self.message.show_error(error)
 
@@ -113,7 +113,7 @@ class PairingPage(Page):
             self.menu.addAction(tr("From a file…"), self._ask_for_file)
             self.menu.addSeparator()
             for path in example_paths():
-                self.menu.addAction(literal(title_of(load_scenario(path))), partial(self.pin_file, path))
+                self.menu.addAction(literal(title_of(load_for_reading(path))), partial(self.pin_file, path))
 
     def _pin_open(self) -> None:
         self.pin(self.document.scenario)

@@ -11,7 +11,7 @@ from solver.errors import InputError
 from solver.progress import Steps
 from solver.scenarios.scenario import Scenario
 from solver.tables.writing import Rows
-from solver.text import rounded, tr
+from solver.text import localised, rounded, tr
 from tbgui.document import Document
 from tbgui.theme import colours, series_colour
 from tbgui.views.analysis.choices import Choice, total_labels
@@ -92,7 +92,7 @@ class PortraitPage(Page):
         return portrait_steps(scenario, names, count, self.years.value(), self.held.levels)
 
     def show_result(self, result: Portrait) -> None:
-        self.years.setPlaceholderText(f"{result.years:g}")
+        self.years.setPlaceholderText(localised(f"{result.years:g}"))
         self.answer.setText(_answer(result))
         points = result.equilibria.points
         notes = [*time_notes(result.scenario), *(() if points else result.equilibria.notes)]

@@ -12,7 +12,7 @@ from solver.analysis.quantities import named_label
 from solver.analysis.reproduction import Reproduction, r0_text
 from solver.progress import Steps
 from solver.scenarios.scenario import Scenario
-from solver.text import tr
+from solver.text import rounded, tr
 from tbgui.document import Document
 from tbgui.theme import colours, series_colour
 from tbgui.views.analysis.held import HeldControls
@@ -120,7 +120,7 @@ def _percent(effort: Effort) -> float | None:
 def _levels(effort: Effort) -> str:
     if effort.levels is None:
         return tr("Not enough, even at full effort")
-    return ", ".join(f"{name} = {_up(level):g}" for name, level in effort.levels.items())
+    return ", ".join(f"{name} = {rounded(_up(level), 6)}" for name, level in effort.levels.items())
 
 
 def _least(efforts: tuple[Effort, ...]) -> str:
@@ -128,4 +128,4 @@ def _least(efforts: tuple[Effort, ...]) -> str:
     if not enough:
         return tr("No control brings it below 1, alone or with all the others at the same effort.")
     best = min(enough, key=lambda effort: (len(effort.controls), effort.share))
-    return tr("{name} brings it below 1 at {percent:g}% effort.", name=shortened(best.name), percent=_percent(best))
+    return tr("{name} brings it below 1 at {percent:.6g}% effort.", name=shortened(best.name), percent=_percent(best))

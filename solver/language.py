@@ -1,0 +1,80 @@
+"""Which language users read, and its catalogue. English until a program asks for another."""
+
+import ctypes
+import json
+import locale
+import os
+import re
+import sys
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import NamedTuple
+
+from solver.bundled import RESOURCES
+
+
+class Language(NamedTuple):
+    own_name: str
+    decimal_comma: bool
+
+
+ENGLISH = "en"
+LANGUAGES = {ENGLISH: Language("English", False), "id": Language("Bahasa Indonesia", True)}
+TRANSLATIONS = RESOURCES / "translations"
+VARIABLE = "TBGUI_LANGUAGE"
+
+_QUOTED = r'((?:".*"\n)+)'
+_ENTRY = re.compile(rf"^(#,.*fuzzy.*\n(?:#\|.*\n)*)?msgid {_QUOTED}msgstr {_QUOTED}", re.MULTILINE)
+
+_code = ENGLISH
+
+
+def language() -> str:
+    return _code
+
+
+def use_language(code: str) -> None:
+    """For the whole process. Texts that were made earlier stay as they are."""
+    global _code
+    if code not in LANGUAGES:
+        raise ValueError(f"no language {code!r} among {list(LANGUAGES)}")
+    _code = code
+
+
+def wanted_language(preferences: Iterable[str] | None = None) -> str:
+    """The environment's choice, or else the first that we have of `preferences` (by default the system's)."""
+    tags = [os.environ.get(VARIABLE, ""), *(_system_preferences() if preferences is None else preferences)]
+    return first_known(tags)
+
+
+def first_known(tags: Iterable[str]) -> str:
+    """Tags are like "id", "id-ID" or "id_ID.UTF-8"."""
+    codes = (re.split(r"[-_.@]", tag.strip().lower())[0] for tag in tags)
+    return next((code for code in codes if code in LANGUAGES), ENGLISH)
+
+
+def _system_preferences() -> list[str]:
+    if sys.platform == "win32":
+        return [locale.windows_locale.get(ctypes.windll.kernel32.GetUserDefaultUILanguage(), "")]
+    setting = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_MESSAGES", "LANG"))), "C")
+    # As in gettext, LC_ALL=C asks for English whatever else is set.
+    return [] if setting in ("C", "POSIX") else [*os.environ.get("LANGUAGE", "").split(":"), setting]
+
+
+def translated(text: str, code: str | None = None) -> str:
+    """As the catalogue has it, or else unchanged."""
+    return catalogue(code or _code).get(text, text)
+
+
+@cache
+def catalogue(code: str) -> Mapping[str, str]:
+    """Read from the .po file itself, which takes a few milliseconds, so that there is nothing to compile."""
+    if code == ENGLISH:
+        return {}
+    entries = _ENTRY.findall((TRANSLATIONS / f"{code}.po").read_text(encoding="utf-8-sig") + "\n")
+    pairs = ((_unquoted(source), _unquoted(text)) for fuzzy, source, text in entries if not fuzzy)
+    return {source: text for source, text in pairs if source and text}
+
+
+def _unquoted(lines: str) -> str:
+    return str(json.loads(lines.replace('"\n"', ""), strict=False))

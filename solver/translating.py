@@ -1,0 +1,21 @@
+"""The words inside the files that ship with the product: built-in models and examples."""
+
+from collections.abc import Callable
+from typing import Any
+
+from solver.language import translated
+
+# A citation stays as it was published.
+_TEXT_KEYS = {"title", "description", "label", "unit", "source", "group", "name"}
+
+
+def reworded(content: Any, reword: Callable[[str], str] = translated) -> Any:
+    """A copy of a file's content, with each text that is meant for reading passed through `reword`."""
+    if isinstance(content, list):
+        return [reworded(item, reword) for item in content]
+    if not isinstance(content, dict):
+        return content
+    return {
+        key: reword(value) if key in _TEXT_KEYS and isinstance(value, str) else reworded(value, reword)
+        for key, value in content.items()
+    }
