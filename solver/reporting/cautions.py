@@ -15,6 +15,7 @@ from solver.scenarios.scenario import Scenario
 from solver.text import tr
 
 _MOST_NAMES = 3
+_FEW_DRAWS = 200
 
 
 def parameter_label(scenario: Scenario, name: str) -> str:
@@ -90,29 +91,27 @@ def caveats(found: Findings) -> list[str]:
         sentences.append(tr("The model was not fitted to data here, so nothing shows that it describes your place."))
     if assumed := assumptions(scenario):
         sentences.append(_assumed(scenario, assumed))
+    record = scenario.calibration or scenario.fit
+    if record and scenario.model.counts("deaths") and all(series.observe != "deaths" for series in record.series):
+        sentences.append(tr("No data on deaths were used, so the figures on deaths rest on the model alone."))
     if not currency(scenario):
         sentences.append(tr("Costs have no currency: they rank the plans, but are not sums to budget."))
+    if (scenario.calibration or scenario.fit) and found.uncertainty and found.uncertainty.fit_alone is None:
+        sentences.append(tr("The fitted values could not be drawn, so the intervals leave out their uncertainty."))
+    if found.uncertainty and found.uncertainty.count < _FEW_DRAWS:
+        sentences.append(tr("With only {count} draws, the intervals are rough.", count=found.uncertainty.count))
     if isinstance(found.fit, Calibration):
-        sentences += verdict(found.fit).caveats[:1]
+        sentences += verdict(found.fit).caveats[:2]
     return sentences
 
 
 def _assumed(scenario: Scenario, assumed: list[str]) -> str:
-    total = len(scenario.model.parameters)
-    if costs := sum(scenario.model.parameters[name].money for name in assumed):
-        return tr(
-            "Inputs that are assumptions, not evidence: {count} of {total}, of which {costs} in money. Put in local "
-            "figures before you spend on this plan.",
-            count=len(assumed),
-            total=total,
-            costs=costs,
-        )
-    return tr(
-        "Inputs that are assumptions, not evidence: {count} of {total}. Put in local figures before you spend on "
-        "this plan.",
-        count=len(assumed),
-        total=total,
-    )
+    counts = {"count": len(assumed), "total": len(scenario.model.parameters)}
+    if any(scenario.model.parameters[name].money for name in assumed):
+        text = tr("Assumptions stand in for evidence in {count} of the {total} inputs, costs among them.", **counts)
+    else:
+        text = tr("Assumptions stand in for evidence in {count} of the {total} inputs.", **counts)
+    return f"{text} {tr('Put in local figures before you spend on this plan.')}"
 
 
 def limits(found: Findings) -> list[str]:

@@ -96,8 +96,9 @@ def _table(found: Findings) -> Table:
         notes.append(tr("Costs and effects are discounted at {rate}% a year.", rate=rounded(100 * scenario.discount)))
     if cloud:
         notes.append(tr("In brackets: 95% intervals."))
+    notes.append(tr("The shaded row is the answer on page 1."))
     notes.append(tr("The standing goes by unrounded figures, so it may part strategies that differ very little."))
-    return Table(tr("Costs and effects"), columns, tr("Comparison"), " ".join(notes), [rows.index(found.choice)])
+    return Table(tr("Costs and effects"), columns, tr("Comparison"), " ".join(notes), chosen=rows.index(found.choice))
 
 
 def _standing(row: Row) -> str:

@@ -23,7 +23,7 @@ from solver.schedules.funding import SteppingLoss, stepping_loss_steps
 from solver.simulation.ledger import Ledger, ledger
 from solver.text import tr
 from solver.uncertainty.results import Uncertainty, interval
-from solver.uncertainty.sampling import _MOST_NUMBERS, DRAWS, FEWEST_DRAWS, is_uncertain, uncertainty_steps
+from solver.uncertainty.sampling import DRAWS, FEWEST_DRAWS, is_uncertain, most_draws, uncertainty_steps
 
 _LONGEST_NAME = 110
 
@@ -99,11 +99,12 @@ def findings_steps(
         comparison = uncertainty.comparison
     else:
         uncertainty = None
-    count = _draw_count(scenario, draws, seed)
+    _check_draws(draws, seed)  # as far as can be told before the long work
     if comparison is None or comparison.scenario != scenario:
         comparison = yield from compare_steps(scenario)
     names, comparison = tuple(row.strategy.name for row in comparison.rows), _with_plain_names(comparison)
-    totals = []
+    _check_draws(draws, seed, most := most_draws(comparison))
+    totals: list[Array] = []
     for row in comparison.rows:
         yield Progress(tr("Adding up each year"), len(totals) / len(comparison.rows))
         totals.append(ledger(scenario, row.solution.plan).totals)
@@ -120,22 +121,22 @@ def findings_steps(
         uncertainty = replace(uncertainty, comparison=comparison)
     elif is_uncertain(scenario):
         try:
-            uncertainty = yield from uncertainty_steps(comparison, count, seed)
+            uncertainty = yield from uncertainty_steps(comparison, draws or min(DRAWS, most), seed)
         except InputError as error:
             draw_problem = error.message
     ledgers = Ledger(np.array(totals))
     return Findings(comparison, names, choice, featured, ledgers, loss, fit, fit_problem, uncertainty, draw_problem)
 
 
-def _draw_count(scenario: Scenario, draws: int | None, seed: int) -> int:
-    """Checked before the long work begins."""
-    numbers = (1 + len(scenario.compared_strategies())) * ledger(scenario).totals.size
-    most = max(FEWEST_DRAWS, _MOST_NUMBERS // numbers)
-    if draws is not None and not FEWEST_DRAWS <= draws <= most:
-        raise InputError(tr("give a number from {low} to {high}.", low=FEWEST_DRAWS, high=most), place=tr("draws"))
+def _check_draws(draws: int | None, seed: int, most: float = np.inf) -> None:
+    if draws is not None and draws < FEWEST_DRAWS:
+        raise InputError(tr("give {count} or more.", count=FEWEST_DRAWS), place=tr("draws"))
+    if draws is not None and draws > most:
+        raise InputError(
+            tr("so many strategies and years allow {count} at most. Ask for fewer.", count=most), place=tr("draws")
+        )
     if seed < 0:
         raise InputError(tr("give a number of 0 or more."), place=tr("seed"))
-    return min(DRAWS, most) if draws is None else draws
 
 
 def _fit_steps(scenario: Scenario) -> Steps[Calibration | Fit | None]:
@@ -145,7 +146,7 @@ def _fit_steps(scenario: Scenario) -> Steps[Calibration | Fit | None]:
 
 
 def control_label(scenario: Scenario, name: str) -> str:
-    return scenario.model.controls[name].label or name
+    return clipped(scenario.model.controls[name].label or name, _LONGEST_NAME)
 
 
 def _with_plain_names(comparison: Comparison) -> Comparison:
@@ -159,6 +160,8 @@ def _with_plain_names(comparison: Comparison) -> Comparison:
                 name = tr("All {count} interventions", count=len(controls))
             elif len(spelt) <= _LONGEST_NAME:
                 name = spelt
+            elif len(unused := scenario.model.controls.keys() - controls) == 1:
+                name = tr("All except {name}", name=control_label(scenario, unused.pop()))
         names.append(clipped(name, _LONGEST_NAME))
     names = [f"{name} ({index})" if names.count(name) > 1 else name for index, name in enumerate(names)]
     solutions = [

@@ -82,7 +82,12 @@ def _plain_fit(found: Findings, result: Fit) -> list[Part]:
     return [
         Paragraph(" ".join([wording.answer(result), *wording.notes(result)])),
         *_remarks(wording.warnings(result)),
-        Picture(tr("Shading: the 95% interval of a single year's figure.") if known else "", charts),
+        Picture(
+            tr("Shading: the 95% interval of a single year's figure.")
+            if known
+            else tr("The data and the fitted model."),
+            charts,
+        ),
         _sources(found, settings.series, errors, settings.leave_out),
         Table(tr("Fitted values"), values, tr("Fitted values"), tr("In brackets: 95% intervals.") if known else ""),
         Table(tr("The data and the fitted model"), columns, tr("Fit")),

@@ -93,7 +93,7 @@ def _parameters(found: Findings) -> Table:
         else (tr("not known") if name in fitted else tr("fixed"))
         for name, pair in zip(values, ends, strict=True)
     ]
-    shown = [figure(value) if name in fitted else rounded(value) for name, value in values.items()]
+    shown = [figure(value, 2) if name in fitted else rounded(value) for name, value in values.items()]
     columns = [
         words(tr("Parameter"), (parameter_label(scenario, name) for name in values)),
         words(tr("Name"), values),
@@ -157,7 +157,7 @@ def _controls(scenario: Scenario) -> Table:
         terms = [f"{control.weight:g} / 2 * {name}^2"] if control.weight else []
         costs.append(" + ".join(terms + ([] if control.cost == "0" else [control.cost])) or "0")
     columns = [
-        words(tr("Intervention"), (control_label(scenario, name) for name in controls)),
+        words(tr("Intervention"), (control.label or name for name, control in controls.items())),
         words(tr("Name"), controls),
         exact(tr("Least"), (control.min for control in controls.values())),
         exact(tr("Most"), (control.max for control in controls.values())),

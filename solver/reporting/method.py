@@ -7,7 +7,7 @@ from solver.reporting.findings import Findings
 from solver.reporting.numbers import words
 from solver.reporting.parts import Box, Paragraph, Part, Section, Table
 from solver.scenarios.scenario import Scenario
-from solver.text import tr
+from solver.text import rounded, tr
 from solver.uncertainty.inputs import FITS_AT_MOST
 from solver.version import __version__
 
@@ -36,7 +36,8 @@ def _model(scenario: Scenario) -> list[str]:
         "flows include transmission.",
         count=len(model.compartments),
     )
-    return [text, model.description, model.citation]
+    own = " ".join(filter(None, (model.description, model.citation)))
+    return [text, tr("Its file says: “{description}”", description=own) if own else ""]
 
 
 def _fit(found: Findings) -> list[str]:
@@ -118,14 +119,11 @@ def _draws(found: Findings) -> list[str]:
             count=min(FITS_AT_MOST, result.count + result.failed),
         )
         sentences.append(text)
-    elif found.scenario.fit or found.scenario.calibration:
-        sentences.append(tr("The fitted values could not be drawn, so the intervals leave out their uncertainty."))
     if result.ranges:
         text = tr(
-            "Each of {count} parameters with a plausible range is drawn on its own, by Latin hypercube, from a skewed "
-            "normal distribution (of its logarithm, if the range is above 0) whose median is its value and whose "
-            "middle 95% is its range.",
-            count=len(result.ranges),
+            "A parameter with a plausible range and no fit is drawn on its own, by Latin hypercube, from a "
+            "skewed normal distribution (of its logarithm, if the range is above 0) whose median is its value and "
+            "whose middle 95% is its range."
         )
         sentences.append(text)
     sentences.append(tr("Figures outside brackets are for the inputs as they stand, not means of the draws."))
@@ -136,8 +134,9 @@ def _version(found: Findings) -> list[str]:
     sentences = [tr("Made with TB Planner {version}.", version=__version__)]
     if result := found.uncertainty:
         text = tr(
-            "To repeat it, run “tbgui report” on the saved scenario with {flags}.",
-            flags=f"--draws {result.count + result.failed} --seed {result.seed}",
+            "The same scenario file gives the same figures again, with {count} draws and seed {seed}.",
+            count=rounded(result.count + result.failed),
+            seed=result.seed,
         )
         sentences.append(text)
     return [*sentences, tr("The workbook that comes with this report holds its tables, unrounded.")]

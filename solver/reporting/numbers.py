@@ -13,6 +13,7 @@ from solver.tables.writing import Cell
 from solver.text import rounded, tr
 
 _WIDE = 0.2  # of the value
+_NO_WIDTH = 1e-5
 _FINEST = 1e-6  # of a column's largest figure: anything less is the solver's noise
 _ALL_YEARS_UP_TO = 30
 
@@ -27,14 +28,29 @@ def figure(value: float, digits: int = 3) -> str:
     return rounded(float(f"{value:.{digits}g}"), digits) if math.isfinite(value) else ""
 
 
-def digits_for(value: float, ends: Sequence[float] | Array | None) -> int:
-    """A figure with no interval is known no better than one with a wide interval."""
-    return 2 if ends is None or ends[1] - ends[0] > _WIDE * abs(value) else 3
+def varies(ends: Array | None) -> bool:
+    """An interval with no width says that nothing uncertain bears on the figure, not that it is certain."""
+    return ends is not None and bool(ends[1] - ends[0] > _NO_WIDTH * np.abs(ends).max())
 
 
-def in_words(scenario: Scenario, value: float, digits: int = 3) -> str:
+def supported(value: float, ends: Array | None) -> list[float]:
+    """A value and the ends of its interval, with no figure finer than the interval's width can bear.
+
+    A value with no interval is known no better than one with a wide interval.
+    """
+    if ends is None or not varies(ends):
+        return [float(f"{value:.2g}")]
+    width = float(ends[1] - ends[0])
+    digits = 2 if width > _WIDE * abs(value) else 3
+    coarsest = 1 - math.floor(math.log10(width))
+    numbers = [float(number) for number in (value, *ends)]
+    own = [digits - 1 - math.floor(math.log10(abs(number) or 1)) for number in numbers]
+    return [round(number, min(places, coarsest)) + 0.0 for number, places in zip(numbers, own, strict=True)]
+
+
+def in_words(scenario: Scenario, value: float) -> str:
     """Such as "1.2 million"."""
-    return money(scenario, value, digits).removeprefix(currency(scenario).lstrip()).strip()
+    return money(scenario, value).removeprefix(currency(scenario).lstrip()).strip()
 
 
 def span(low: str, high: str) -> str:
@@ -68,10 +84,6 @@ def exact(heading: str, values: Iterable[float | None], digits: int = 4) -> Colu
     return Column(heading, cells, texts, "number")
 
 
-def shares(heading: str, values: Array) -> Column:
-    return Column(heading, values.tolist(), [percent(share) for share in values], "share")
-
-
 def amounts(
     heading: str,
     values: Sequence[float | None] | Array,
@@ -79,23 +91,28 @@ def amounts(
     interval: Array | None = None,
     among: Array | None = None,
 ) -> Column:
-    """Results. Columns that are `among` the same figures get the same scale."""
+    """Results. Columns that are `among` the same figures get the same scale and the same decimals."""
     numbers = np.array(values, dtype=float)
     factor, page_unit = scale_of(numbers if among is None else among, unit)
-    peers = np.abs(numbers if among is None else among)
-    noise = _FINEST * peers[np.isfinite(peers)].max(initial=0) if among is not None else 0.0
+    largest = 0.0 if among is None else float(np.abs(among).max(initial=0)) / factor
 
-    def text(value: float, digits: int) -> str:
-        return figure(0.0 if abs(value) < noise else value / factor, digits)
+    def text(value: float) -> str:
+        if abs(value) < _FINEST * largest * factor:
+            return "0"
+        if not 1 <= largest < 1000:
+            return figure(value / factor)
+        decimals = 2 - math.floor(math.log10(largest))
+        least = 10.0**-decimals
+        return f"<{least:.{decimals}f}" if 0 < value / factor < least / 2 else f"{value / factor:z.{decimals}f}"
 
     texts = []
     for index, value in enumerate(numbers.tolist()):
         ends = None if interval is None else interval[:, index]
-        if ends is None or not np.isfinite(ends).all() or ends[0] == ends[1]:
-            texts.append(text(value, 3))
+        if not (varies(ends) and math.isfinite(value)):
+            texts.append(text(value))
         else:
-            digits = digits_for(value, ends)
-            texts.append(f"{text(value, digits)}\n({span(text(ends[0], digits), text(ends[1], digits))})")
+            middle, low, high = map(text, supported(value, ends))
+            texts.append(f"{middle}\n({span(low, high)})")
     return Column(heading, numbers.tolist(), texts, "number", unit, page_unit, interval)
 
 

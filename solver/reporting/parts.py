@@ -55,7 +55,10 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`sheet` is its short name in the workbook, if it goes there. The page shows the rows in `printed`, or all."""
+    """`sheet` is its short name in the workbook, if it goes there. The page shows the rows in `printed`, or all.
+
+    Rows that are `marked` call for care, and the `chosen` one is the answer.
+    """
 
     title: str
     columns: Sequence[Column]
@@ -63,6 +66,7 @@ class Table:
     note: str = ""
     marked: Sequence[int] = ()
     printed: Sequence[int] | None = None
+    chosen: int | None = None
 
     @property
     def on_page(self) -> list[Column]:

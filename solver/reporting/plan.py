@@ -2,14 +2,26 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
 from solver.arrays import Array
 from solver.economics.comparison import Row
-from solver.economics.inputs import currency
+from solver.economics.inputs import currency, money
 from solver.reporting.findings import Findings, control_label
-from solver.reporting.numbers import amounts, figure, plan_years, printed_years, scale_of, shares, unprinted, wholes
+from solver.reporting.numbers import (
+    amounts,
+    clipped,
+    figure,
+    percent,
+    plan_years,
+    printed_years,
+    scale_of,
+    unprinted,
+    wholes,
+    words,
+)
 from solver.reporting.outcomes import averted_heading, heading, outcomes
 from solver.reporting.parts import Chart, Column, Paragraph, Part, Picture, Section, Series, Table
 from solver.scenarios.scenario import Scenario
@@ -18,6 +30,7 @@ from solver.simulation.ledger import Ledger, yearly_levels
 from solver.text import tr
 
 _MOST_OTHER_PLANS = 3
+_UNUSED = 1e-3  # of a control's max
 
 
 def is_coverage(scenario: Scenario, name: str) -> bool:
@@ -36,6 +49,38 @@ def plan(found: Findings) -> Section:
     own = [each for each in found.comparison.rows if each.strategy.target or each.strategy.schedule]
     parts += [_levels(found, each, "") for each in own[:_MOST_OTHER_PLANS] if each is not row]
     return Section(tr("The plan, year by year"), [*parts, _every_plan(found)])
+
+
+def average_year(found: Findings) -> list[Table]:
+    """What the plan is made of, for page one."""
+    scenario, row, accounts = found.scenario, found.featured, found.ledgers
+    if not row.strategy.controls:
+        return []
+    lengths = np.diff(scenario.year_ends())[:, None]
+    levels, reach, spending = (
+        {name: total.sum() / scenario.years for name, total in _used(scenario, row, yearly).items()}
+        for yearly in (
+            yearly_levels(scenario, row.solution.plan) * lengths,
+            accounts.reach[found.index],
+            accounts.spending[found.index],
+        )
+    )
+    coverage = all(is_coverage(scenario, name) for name in levels)
+    texts = [_level_text(scenario, *each) for each in levels.items()]
+    people = [figure(round(reach[name]), 2) if scenario.control(name).reach != "0" else "" for name in reach]
+    noise = _UNUSED**2 * sum(spending.values())
+    sums = [money(scenario, amount if abs(amount) > noise else 0, 2) for amount in spending.values()]
+    labels = [clipped(control_label(scenario, name), 60) for name in levels]
+    if routine := accounts.routine_cost[found.index].sum() / scenario.years:
+        labels, sums = [*labels, tr("Routine care")], [*sums, money(scenario, routine, 2)]
+        texts, people = [*texts, ""], [*people, ""]
+    columns = [
+        words(tr("In an average year"), labels),
+        Column(tr("Coverage") if coverage else tr("Level of effort"), (), texts, "number"),
+        *([Column(tr("People reached"), (), people, "number")] if any(people) else []),
+        Column(tr("Spending"), (), sums, "number"),
+    ]
+    return [Table("", columns)]
 
 
 def _introduction(found: Findings) -> str:
@@ -79,12 +124,16 @@ def _used(scenario: Scenario, row: Row, by_control: Array) -> dict[str, Array]:
     return {name: columns[name] for name in columns if name in row.strategy.controls}
 
 
-def _level_column(scenario: Scenario, name: str, levels: Array) -> Column:
-    control, label = scenario.control(name), control_label(scenario, name)
+def _level_text(scenario: Scenario, name: str, level: float) -> str:
     if is_coverage(scenario, name):
-        return replace(shares(label, levels), unit=control.unit, page_unit=control.unit)
-    texts = [figure(level if abs(level) > 1e-3 * abs(control.max) else 0.0, 2) for level in levels]
-    return Column(label, levels.tolist(), texts, "number", control.unit, control.unit)
+        return percent(level)
+    return figure(level if abs(level) > _UNUSED * abs(scenario.control(name).max) else 0.0, 2)
+
+
+def _level_column(scenario: Scenario, name: str, levels: Array) -> Column:
+    texts, unit = [_level_text(scenario, name, level) for level in levels], scenario.control(name).unit
+    kind: Literal["share", "number"] = "share" if is_coverage(scenario, name) else "number"
+    return Column(control_label(scenario, name), levels.tolist(), texts, kind, unit, unit)
 
 
 def _levels(found: Findings, row: Row, sheet: str) -> Table:
@@ -155,7 +204,10 @@ def _picture(found: Findings) -> Picture:
         edges = np.append(years, years[-1] + 1).repeat(2)[1:-1] - 0.5
         series.append(Series("dashes", edges, (budget * lengths / factor).repeat(2), 0, tr("Budget")))
     title = tr("Spending each year ({unit})", unit=unit) if unit else tr("Spending each year")
-    return Picture("", [Chart(title, series, tr("Year") if scenario.start_year is None else "")])
+    return Picture(
+        tr("What the money goes to, with the inputs as they stand."),
+        [Chart(title, series, tr("Year") if scenario.start_year is None else "")],
+    )
 
 
 def _every_plan(found: Findings) -> Table:

@@ -8,24 +8,33 @@ from solver.economics.comparison import Row
 from solver.economics.inputs import money, provenance
 from solver.economics.wording import effect_warning, outcome_label, outcome_unit
 from solver.reporting import cautions
-from solver.reporting.findings import Estimate, Findings, control_label, over_baseline
-from solver.reporting.numbers import clipped, digits_for, figure, in_words, percent, period, plan_years, scale_of, span
+from solver.reporting.findings import Estimate, Findings, over_baseline
+from solver.reporting.numbers import clipped, in_words, period, plan_years, scale_of, span, supported
 from solver.reporting.outcomes import averted_heading, heading, outcomes
 from solver.reporting.parts import Box, Chart, KeyFigure, KeyFigures, Paragraph, Part, Picture, Section, Series
-from solver.reporting.plan import is_coverage
+from solver.reporting.plan import average_year
 from solver.reporting.uncertainty import price, sureness
-from solver.simulation.ledger import Ledger, yearly_levels
+from solver.simulation.ledger import Ledger
 from solver.text import tr
+from solver.uncertainty.wording import share_text
 
 _MOST_TARGETS = 2
-_UNUSED = 1e-3  # of a control's max
+_NEARLY = 0.9
+_SAME_COST = 0.01
+_ON_TARGET = 1.0001  # the draws are integrated less exactly
 
 
 def summary(found: Findings) -> Section:
     alarms = cautions.alarms(found)
     parts: list[Part] = [Box(tr("Do not rely on these results yet"), alarms, alarm=True)] if alarms else []
-    parts += [Paragraph(_answer(found), "answer"), Paragraph(" ".join(_reasons(found)))]
-    parts += [*_key_figures(found), _picture(found), Paragraph(_how_sure(found), lead=tr("How sure is this?"))]
+    answer = tr("Provisional: {answer}", answer=_answer(found)) if alarms else _answer(found)
+    parts += [Paragraph(answer, "answer"), Paragraph(" ".join(filter(None, _reasons(found))))]
+    parts += [
+        *_key_figures(found),
+        *average_year(found),
+        _picture(found),
+        Paragraph(_how_sure(found), lead=tr("How sure is this?")),
+    ]
     if targets := _targets(found):
         parts.append(Paragraph(targets, lead=tr("Targets.")))
     parts.append(Box(tr("Main caveats"), [*cautions.caveats(found), " ".join(cautions.limits(found))]))
@@ -42,15 +51,17 @@ def _answer(found: Findings) -> str:
     if not choice.strategy.controls:
         if found.featured is choice:
             return tr("None of the plans does better than doing nothing new.")
-        if scenario.willingness is None or not any(row.affordable for row in found.comparison.rows[1:]):
+        if scenario.willingness is None:
             return tr("No plan that averts anything is within the budget.")
+        if not all(row.affordable for row in found.comparison.rows):
+            return tr("No plan within the budget is worth its cost: do nothing new.")
         return tr("No plan is worth its cost: do nothing new.")
     if scenario.willingness is None and choice.solution.on_target:
         return tr("The cheapest plan that meets the target is “{name}”.", name=name)
     if scenario.willingness is None:
         return tr("The plan that averts most is “{name}”.", name=name)
     if cautions.alarms(found):
-        return tr("Provisionally, the best value is “{name}”.", name=name)
+        return tr("The best value is “{name}”.", name=name)
     return tr("Recommended: “{name}”.", name=name)
 
 
@@ -60,8 +71,10 @@ def _reasons(found: Findings) -> list[str]:
         return [tr("The figures below are those of doing nothing new.")]
     sentences = []
     if row is not found.choice:
-        sentences.append(tr("The figures below are for the nearest, “{name}”.", name=row.strategy.name))
-    sentences += [_contents(found), _value(found)]
+        sentences.append(tr("The figures below are for the plan that comes nearest, “{name}”.", name=row.strategy.name))
+    if row.solution.on_target is False:
+        sentences.append(tr("It does not meet its target."))
+    sentences += [_budget(found), _value(found), _last_step(found)]
     if scenario.willingness is None:
         sentences.append(tr("No willingness to pay was given, so this does not show that it is worth its cost."))
     elif row is found.choice:
@@ -77,25 +90,40 @@ def _reasons(found: Findings) -> list[str]:
         sentences.append(tr("The willingness to pay is {amount}.", amount=money(scenario, scenario.willingness, 6)))
     if scenario.effect == "dalys":
         sentences.append(tr("A DALY is a year of healthy life lost."))
+    sentences.append(_simpler(found))
     if over := [each.strategy.name for each in found.comparison.rows if not each.affordable]:
         sentences.append(tr("Over the budget, and so not chosen: {names}.", names=cautions.some_of(over)))
     return sentences
 
 
-def _contents(found: Findings) -> str:
-    scenario, row = found.scenario, found.featured
-    levels = dict(zip(scenario.model.controls, yearly_levels(scenario, row.solution.plan).T, strict=True))
-    items = []
-    for name in row.strategy.controls:
-        mean = float(np.average(levels[name], weights=np.diff(scenario.year_ends())))
-        if np.abs(levels[name]).max() > _UNUSED * abs(scenario.control(name).max):
-            level = percent(max(mean, _UNUSED)) if is_coverage(scenario, name) else figure(mean, 2)
-            items.append(f"{clipped(control_label(scenario, name), 50)} {level}")
-    if not items:
-        return tr("The plan leaves its interventions all but unused.")
-    if all(is_coverage(scenario, name) for name in row.strategy.controls):
-        return tr("Its coverage in an average year: {levels}.", levels="; ".join(items))
-    return tr("Its levels of effort in an average year: {levels}.", levels="; ".join(items))
+def _budget(found: Findings) -> str:
+    scenario, strategy = found.scenario, found.featured.strategy
+    if strategy.yearly_budget is not None:
+        return tr("It keeps to a budget of {amount} a year.", amount=money(scenario, strategy.yearly_budget, 6))
+    if strategy.budget is not None:
+        return tr("It keeps to a budget of {amount} in all.", amount=money(scenario, strategy.budget, 6))
+    return ""
+
+
+def _simpler(found: Findings) -> str:
+    """An office may well prefer a plan with fewer parts that does nearly as much."""
+    row, base = found.featured, found.comparison.baseline.cost
+    rivals = [
+        each
+        for each in found.comparison.rows
+        if each.affordable
+        and 0 < len(each.strategy.controls) < len(row.strategy.controls)
+        and 0 < _NEARLY * row.averted <= each.averted <= row.averted
+        and each.cost - row.cost <= _SAME_COST * abs(row.cost - base)
+    ]
+    if not rivals or row.strategy.target:
+        return ""
+    rival = min(rivals, key=lambda each: (len(each.strategy.controls), -each.averted))
+    return tr(
+        "A simpler plan, “{name}”, averts {share} as much for about the same cost or less.",
+        name=rival.strategy.name,
+        share=share_text(rival.averted / row.averted),
+    )
 
 
 def _value(found: Findings) -> str:
@@ -111,15 +139,29 @@ def _value(found: Findings) -> str:
     )
 
 
+def _last_step(found: Findings) -> str:
+    """The average cost can hide a very dear last addition."""
+    row = found.featured
+    cheaper = [each for each in found.comparison.frontier if each.averted < row.averted]
+    if row.icer is None or not cheaper or not cheaper[-1].strategy.controls:
+        return ""
+    return tr(
+        "Against the cheaper “{name}”, each further one costs about {amount}.",
+        name=cheaper[-1].strategy.name,
+        amount=money(found.scenario, row.icer, 2),
+    )
+
+
 def _key_figures(found: Findings) -> list[Part]:
     scenario, index = found.scenario, found.index
 
     def key(label: str, estimate: Estimate, priced: bool = False) -> KeyFigure:
-        value = float(estimate.value[index])
         ends = None if estimate.interval is None else estimate.interval[:, index]
-        digits = digits_for(value, ends)
-        text = money(scenario, value, digits) if priced else in_words(scenario, value, digits)
-        return KeyFigure(label, text, "" if ends is None else span(*(in_words(scenario, end, digits) for end in ends)))
+        value, *shown = supported(float(estimate.value[index]), ends)
+        text = money(scenario, value) if priced else in_words(scenario, value)
+        if shown:
+            return KeyFigure(label, text, span(*(in_words(scenario, end) for end in shown)))
+        return KeyFigure(label, text, "" if ends is None else tr("uncertainty not known"))
 
     def total(outcome: str) -> Estimate:
         return found.estimate(lambda accounts: accounts.count(outcome).sum(axis=-1))
@@ -128,16 +170,21 @@ def _key_figures(found: Findings) -> list[Part]:
     whole = found.estimate(lambda accounts: accounts.cost.sum(axis=-1) / scenario.years)
     figures = [key(tr("Extra cost a year"), extra, priced=True)] if index else []
     figures.append(key(tr("Cost a year in all"), whole, priced=True))
+    if found.featured.strategy.yearly_budget is not None:
+        # Rounded further, it could seem to pass the budget that it keeps to.
+        figures[-1] = figures[-1]._replace(value=money(scenario, float(whole.value[index])))
     for outcome in outcomes(scenario):
         label = heading(outcome)
         figures.append(key(averted_heading(outcome), found.averted(outcome)) if index else key(label, total(outcome)))
     notes = [tr("Costs are yearly means and health figures are totals, over {period}.", period=period(scenario))]
     if scenario.model.objective.cost != "0":
-        notes.append(tr("The cost in all includes routine care."))
+        notes.append(tr("Routine care goes on, and is part of the cost in all."))
     if scenario.discount:
         notes.append(tr("None is discounted."))
     if found.uncertainty:
         notes.append(tr("Under each is its 95% interval."))
+    if found.uncertainty and found.featured.strategy.budgeted:
+        notes.append(tr("If costs prove higher than expected, this plan passes its budget."))
     if not scenario.model.counts("deaths"):
         notes.append(tr("The model does not count deaths from TB."))
     return [KeyFigures(figures), Paragraph(" ".join(notes), "note")]
@@ -152,6 +199,8 @@ def _how_sure(found: Findings) -> str:
             "It is not known, since no input has a plausible range or a fit. That does not make the figures exact."
         )
     sentences = [tr("Each plan was run again with other plausible values of the inputs (“draws”)."), sureness(found)]
+    if not found.index:
+        sentences[-1] = tr("The intervals show how far the forecast moved.")
     worth = price(found)
     bars = result.tornado(found.featured, worth) if worth else []
     if bars and bars[0].name is None:
@@ -179,12 +228,19 @@ def _targets(found: Findings) -> str:
 def _target(found: Findings, row: Row) -> str:
     if not row.solution.on_target:
         return f"“{row.strategy.name}”: {row.solution.message}"
-    extra = over_baseline(found.ledgers.cost)[found.comparison.rows.index(row)] / found.scenario.years
-    return tr(
+    scenario, index, target = found.scenario, found.comparison.rows.index(row), row.strategy.target
+    text = tr(
         "“{name}” meets its target with the inputs as they stand, for an extra {amount} a year.",
         name=row.strategy.name,
-        amount=money(found.scenario, extra, 2),
+        amount=money(scenario, over_baseline(found.ledgers.cost)[index] / scenario.years, 2),
     )
+    if found.uncertainty is None or target is None:
+        return text
+    drawn = Ledger(found.uncertainty.ledgers.totals[:, index, target.year - (scenario.start_year or 0)])
+    met = np.full(found.uncertainty.count, True)
+    for values, most in ((drawn.incidence, target.incidence), (drawn.count("deaths"), target.deaths)):
+        met &= most is None or values <= most * _ON_TARGET
+    return f"{text} {tr('It meets it in {share} of the draws.', share=share_text(float(met.mean())))}"
 
 
 def _picture(found: Findings) -> Picture:

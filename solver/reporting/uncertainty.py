@@ -11,7 +11,7 @@ from solver.reporting.numbers import amounts, scale_of, unprinted, wholes, words
 from solver.reporting.outcomes import averted_heading
 from solver.reporting.parts import Chart, Column, Paragraph, Part, Picture, Section, Series, Table, Tornado
 from solver.text import rounded, tr
-from solver.uncertainty.results import Uncertainty
+from solver.uncertainty.results import Uncertainty, interval
 from solver.uncertainty.wording import how_sure, share_text
 
 _MOST_CURVES = 5
@@ -102,31 +102,35 @@ def _chances(found: Findings, result: Uncertainty) -> list[Table]:
     scenario, rows, willingness = found.scenario, found.comparison.rows, found.scenario.willingness
     if willingness is None:
         return []
-    means = result.cloud.net_benefit(willingness).mean(axis=0)
+    benefits = result.cloud.net_benefit(willingness)
+    means = benefits.mean(axis=0)
     order = [int(index) for index in np.argsort(-means, kind="stable")]
     wins = [result.wins(rows[index], willingness) for index in order]
     worthwhile = [result.worthwhile(rows[index], willingness) if index else None for index in order]
     columns = [
         wholes(tr("No."), order),
         words(tr("Strategy"), (rows[index].strategy.name for index in order)),
-        amounts(tr("Mean net benefit"), means[order], currency(scenario)),
-        Column(tr("Best value in"), wins, list(map(share_text, wins)), "share"),
+        amounts(tr("Mean net benefit"), means[order], currency(scenario), interval(benefits)[:, order]),
+        Column(tr("Chance of being best"), wins, list(map(share_text, wins)), "share"),
         Column(
-            tr("Better than nothing new in"),
+            tr("Chance of beating nothing new"),
             worthwhile,
             ["" if share is None else share_text(share) for share in worthwhile],
             "share",
         ),
     ]
     note = tr(
-        "Net benefit is what is averted, at {amount} per {unit}, less the extra cost. Shares are of the draws. A plan "
-        "can be best on average and yet seldom the very best, if others come close. Plans over the budget cannot win.",
+        "Net benefit is what is averted, at {amount} per {unit}, less the extra cost; its 95% interval is in brackets. "
+        "Chances are shares of the draws. A plan can be best on average and yet seldom the very best, if others come "
+        "close. Plans over the budget cannot win.",
         amount=money(scenario, willingness, 6),
         unit=outcome_unit(scenario.effect),
     )
     chosen = order.index(rows.index(found.choice))
     printed = sorted({*range(min(len(order), _MOST_CURVES)), chosen, int(np.argmax(wins))})
-    return [Table(tr("The leading strategies over the draws"), columns, tr("Chances"), note, [chosen], printed)]
+    return [
+        Table(tr("The leading strategies over the draws"), columns, tr("Chances"), note, printed=printed, chosen=chosen)
+    ]
 
 
 def _tornado(found: Findings, result: Uncertainty, worth: float) -> list[Part]:

@@ -90,12 +90,16 @@ def _chart(setter: Typesetter, chart: Chart, width: float, height: float) -> Str
     title = setter.set(chart.title, _TITLE, width, most=2)
     panel.write(title, 0, 0)
     points = np.vstack([np.empty((0, 3)), *map(_shown, drawn)])
-    levels = ticks(*_extent([points[:, 1:].ravel(), np.array([0.0, 1.0 if chart.shares else 0.0])]), 5 + (height > 120))
+    headroom = 1.08 if any(series.tags for series in drawn) else 1.0
+    levels = ticks(
+        *_extent([headroom * points[:, 1:].ravel(), np.array([0.0, 1.0 if chart.shares else 0.0])]),
+        6 + 2 * (height > 120),
+    )
     labels = [f"{level:.0%}" if chart.shares else rounded(level) for level in levels]
     left, top = max(setter.width(label, _TICK) for label in labels) + 4, title.height + 8
     low, high = _extent([points[:, 0]])
     if chart.years:
-        low, high = low - 0.5, high + 0.5
+        low, high = math.ceil(low) - 0.55, math.floor(high) + 0.55
         marks = [year for year in ticks(low, high, int(width / 40), whole=True) if low <= year <= high]
     else:
         marks = ticks(min(low, 0), max(high, 0), int(width / 48))
@@ -134,9 +138,10 @@ def _draw(painter: QPainter, series: Series, across: _Axis, up: _Axis) -> None:
     kind, half = series.kind, 0.38 * (across(1) - across(0))
     if len(points) == 1 and kind in ("line", "dashes"):
         kind = "dots"
-    faded = {"band": 0.16, "cloud": 0.3, "bars": 1.0 if series.colour else 0.4}
+    faded = {"band": 0.16, "cloud": 0.3}
     painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(_colour(series.colour, faded.get(kind, 1.0)))
+    grey_bars = kind == "bars" and not series.colour
+    painter.setBrush(QColor(LIGHT.line) if grey_bars else _colour(series.colour, faded.get(kind, 1.0)))
     if kind == "bars" or (kind == "band" and len(points) == 1):
         for point, low in zip(points, lows, strict=True):
             painter.drawRect(QRectF(QPointF(point.x() - half, point.y()), QPointF(low.x() + half, low.y())))

@@ -1,6 +1,7 @@
 """A report as A4 pages. Needs a Qt application, but no display, and runs on any thread."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import NamedTuple
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF
@@ -32,6 +33,7 @@ from tbgui.theme import LIGHT
 _LEFT, _TOP = 54.0, 50.0
 # Page one shrinks its picture, and then its type, until it holds everything.
 _ZOOMS = (1.05, 1.0, 0.95, 0.9, 0.85, 0.8, 0.75)
+_SHORT = 8  # lines of an introduction, which stays with what it introduces
 _LOWEST_PLOT, _HIGHEST_PLOT = 90.0, 220.0
 
 
@@ -47,11 +49,15 @@ def pdf_steps(report: Report) -> Steps[Pdf]:
     strips: list[Strip] = []
     counts: Counter[type] = Counter()
     for index, section in enumerate(report.sections):
-        for part in (Paragraph(section.title, "heading"), *section.parts):
+        strips += paragraph(setter, Paragraph(section.title, "heading"))
+        for part, following in zip(section.parts, [*section.parts[1:], None], strict=True):
             yield Progress(tr("Laying out the pages"), index / len(report.sections))
             if not isinstance(part, Table) or part.on_page:
-                counts[type(part)] += not isinstance(part, Picture) or bool(part.caption)
-                strips += _strips(setter, part, counts[type(part)])
+                counts[type(part)] += 1
+                made = _strips(setter, part, counts[type(part)])
+                if isinstance(part, Paragraph) and len(made) <= _SHORT and isinstance(following, Picture | Table):
+                    made = [replace(strip, tied=True) for strip in made]
+                strips += made
     pages = paginate(_first_page(setter, report)) + paginate(strips)
     content = yield from _paint_steps(setter, report, pages)
     return Pdf(content, "".join(sorted(setter.missing)))
