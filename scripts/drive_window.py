@@ -75,6 +75,8 @@ class Driver:
         try:
             for action in self.random.choices(list(weights), list(weights.values()), k=count):
                 self.done.append(action.__name__)
+                if len(self.done) % 250 == 0:
+                    print(f"{len(self.done)} actions", flush=True)
                 action()
                 self._check()
                 self._pause(self.random.choice((0, 0, 0.003, 0.02)))

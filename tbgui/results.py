@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from PySide6.QtCore import QObject, Signal
 
 from solver.comparing import compare_steps
+from solver.control.optimise import optimise_steps
 from solver.control.solution import Draft, Solution
-from solver.economics.comparison import Comparison, tabulate
-from solver.editing.following import follow_steps
+from solver.economics.comparison import Comparison
 from solver.errors import InputError
 from solver.progress import Progress, Steps
 from solver.scenarios.scenario import Scenario
@@ -170,11 +170,14 @@ def _whole_steps(scenario: Scenario, chosen: str) -> Steps[Snapshot]:
 
 def _frame_steps(scenario: Scenario, only: str | None, warm: Snapshot) -> Steps[Snapshot]:
     yield Progress(tr("Following the slider"))
+    if only is None:
+        return _complete((yield from compare_steps(scenario, warm.comparison, warm_only=True)))
     solutions = {}
-    for strategy in (scenario.baseline_strategy(), *scenario.compared_strategies()):
-        if only in (None, strategy.name) or not strategy.controls:
-            solutions[strategy.name] = yield from follow_steps(scenario, strategy, warm.solutions.get(strategy.name))
-    return Snapshot(scenario, solutions) if only else _complete(tabulate(scenario, list(solutions.values())))
+    for strategy in strategies_of(scenario):
+        if strategy.name == only or not strategy.controls:
+            last = warm.solutions.get(strategy.name)
+            solutions[strategy.name] = yield from optimise_steps(scenario, strategy, last, warm_only=True)
+    return Snapshot(scenario, solutions)
 
 
 def _complete(comparison: Comparison) -> Snapshot:

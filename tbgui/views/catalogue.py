@@ -32,6 +32,9 @@ def tabs() -> list[Tab]:
         Tab("analysis", tr("Analysis"), tr("R0, equilibria, sensitivity and bifurcation"), _analysis),
         Tab("model", tr("Model"), tr("Change the model, or write your own"), _model, panels=False),
         Tab("method", tr("Method"), tr("How each plan was found: adjoints, convergence and checks"), _method),
+        Tab("guide", tr("Start"), tr("From your case counts to a funded plan, step by step"), _guide, False, False),
+        Tab("funding", tr("Funding"), tr("What to fund each year, and what a budget buys"), _funding, False, False),
+        Tab("uncertainty", tr("Uncertainty"), tr("How sure the recommendation is"), _uncertainty, False, False),
     ]
 
 
@@ -40,6 +43,24 @@ def footers(document: Document) -> list[QWidget]:
     from tbgui.views.analysis.r0_line import R0Line
 
     return [R0Line(document)]
+
+
+def _guide(window: "MainWindow") -> View:
+    from tbgui.views.guide.view import GuideView
+
+    return GuideView(window)
+
+
+def _funding(window: "MainWindow") -> View:
+    from tbgui.views.funding.view import FundingView
+
+    return FundingView(window.results)
+
+
+def _uncertainty(window: "MainWindow") -> View:
+    from tbgui.views.uncertainty.view import UncertaintyView
+
+    return UncertaintyView(window.results)
 
 
 def _plan(window: "MainWindow") -> View:

@@ -84,6 +84,7 @@ class Plot(QWidget):
         self.hover_label.setStyleSheet(
             f"color: {chosen.text}; background: {chosen.paper}; border: 1px solid {chosen.faint};"
         )
+        self._hover_line.setStyleSheet(f"color: {chosen.faint};")
         for side in ("left", "bottom"):
             self.item.getAxis(side).colour()
         self.set_series([replace(each, colour=in_this_theme(each.colour)) for each in self.series])

@@ -1,7 +1,6 @@
 """Runs the solver's generators in threads, and hands only the latest run's news to the window."""
 
 import contextlib
-import threading
 from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 from PySide6.QtCore import QObject, QThread, QTimer, Signal, Slot
 
 from solver.progress import Progress, Result, Steps
+from solver.threads import may_run
 from tbgui.notices import explain
 
 _MILLISECONDS_BETWEEN_UPDATES = 30
@@ -36,13 +36,12 @@ class _Worker(QThread):
         self.result: Any = None
         self.error: Exception | None = None
         self._steps = steps
-        self._idle = activity().idle
 
     def run(self) -> None:
         try:
             with contextlib.closing(self._steps):
                 while not self.isInterruptionRequested():
-                    self._idle.wait(_SECONDS_OF_GIVING_WAY)
+                    may_run.wait(_SECONDS_OF_GIVING_WAY)
                     self.progress = next(self._steps)
         except StopIteration as stop:
             self.result = stop.value
@@ -59,8 +58,6 @@ class Activity(QObject):
         super().__init__()
         self.workers: list[_Worker] = []
         self.runners: list[Runner] = []
-        self.idle = threading.Event()
-        self.idle.set()
 
     @contextlib.contextmanager
     def drawing(self) -> Iterator[None]:
@@ -68,11 +65,11 @@ class Activity(QObject):
 
         Drawing lets go of Python's lock thousands of times a frame, and would wait for a worker each time.
         """
-        self.idle.clear()
+        may_run.clear()
         try:
             yield
         finally:
-            self.idle.set()
+            may_run.set()
 
     def shown(self) -> list["Runner"]:
         """The busy runners that the status bar tells of."""

@@ -6,9 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solver.control.optimise import optimise_steps
 from solver.editing.adopting import with_edited_model, with_other_model
-from solver.editing.following import follow_steps
 from solver.editing.layout import BOX, layout_steps
 from solver.editing.numbers import number_text, typed_number
 from solver.editing.positions import span_of
@@ -203,12 +201,3 @@ def test_equations_have_each_flow_with_its_sign():
     assert [piece.text for piece in first.pieces] == ["− β S"]
     assert [piece.text for piece in second.pieces] == ["β S", "− β I/M"]
     assert all(piece.svg for piece in second.pieces)
-
-
-def test_following_a_change_reaches_the_optimum_in_fewer_sweeps():
-    scenario = Scenario.parse({"model": builtin_model("two-age")}).with_parameters(beta_A=0.05)
-    strategy, moved = scenario.compared_strategies()[-1], scenario.with_parameters(beta_A=0.049).replace(years=11)
-    followed = finish(follow_steps(moved, strategy, finish(optimise_steps(scenario, strategy))))
-    cold = finish(optimise_steps(moved, strategy))
-    assert followed.objective == pytest.approx(cold.objective, rel=1e-4)
-    assert len(followed.history) < len(cold.history)
