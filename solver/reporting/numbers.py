@@ -10,7 +10,7 @@ from solver.economics.inputs import currency, money
 from solver.reporting.parts import Column
 from solver.scenarios.scenario import Scenario
 from solver.tables.writing import Cell
-from solver.text import rounded, tr
+from solver.text import localised, rounded, tr
 
 _WIDE = 0.2  # of the value
 _NO_WIDTH = 1e-5
@@ -103,7 +103,9 @@ def amounts(
             return figure(value / factor)
         decimals = 2 - math.floor(math.log10(largest))
         least = 10.0**-decimals
-        return f"<{least:.{decimals}f}" if 0 < value / factor < least / 2 else f"{value / factor:z.{decimals}f}"
+        if 0 < value / factor < least / 2:
+            return localised(f"<{least:.{decimals}f}")
+        return localised(f"{value / factor:z.{decimals}f}")
 
     texts = []
     for index, value in enumerate(numbers.tolist()):

@@ -180,11 +180,11 @@ def _key_figures(found: Findings) -> list[Part]:
     if scenario.model.objective.cost != "0":
         notes.append(tr("Routine care goes on, and is part of the cost in all."))
     if scenario.discount:
-        notes.append(tr("None is discounted."))
+        notes.append(tr("These figures are not discounted."))
     if found.uncertainty:
         notes.append(tr("Under each is its 95% interval."))
     if found.uncertainty and found.featured.strategy.budgeted:
-        notes.append(tr("If costs prove higher than expected, this plan passes its budget."))
+        notes.append(tr("If costs prove higher than expected, this plan goes over its budget."))
     if not scenario.model.counts("deaths"):
         notes.append(tr("The model does not count deaths from TB."))
     return [KeyFigures(figures), Paragraph(" ".join(notes), "note")]

@@ -53,7 +53,7 @@ def uncertainty(found: Findings) -> Section:
         return Section(title, [Paragraph(text)])
     text = tr(
         "The plans were held as they are and run under {count} draws of the inputs (seed {seed}). In a draw with "
-        "higher unit costs a plan may thus pass its budget. The intervals are the middle 95% of the draws.",
+        "higher unit costs a plan may thus go over its budget. The intervals are the middle 95% of the draws.",
         count=rounded(result.count),
         seed=result.seed,
     )

@@ -58,7 +58,11 @@ def workbook_steps(report: Report) -> Steps[bytes]:
 
 class _Sheet:
     def __init__(self, book: Workbook, name: str, styles: dict[str, Any]) -> None:
-        self.cells = book.add_worksheet(re.sub(r"[\[\]:*?/\\']", " ", name)[:_LONGEST_SHEET_NAME])
+        # A translation may be too long for a sheet's name, or the same as another's.
+        name, taken = re.sub(r"[\[\]:*?/\\']", " ", name)[:_LONGEST_SHEET_NAME], list(book.sheetnames)
+        if name.lower() in map(str.lower, taken):
+            name = f"{name[: _LONGEST_SHEET_NAME - 3]} {len(taken)}"
+        self.cells = book.add_worksheet(name)
         self._styles = styles
 
     def put(self, row: int, column: int, value: Cell, style: str) -> None:

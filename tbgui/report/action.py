@@ -66,5 +66,6 @@ def export_report(
             earlier.runner.abandon()  # or it might finish last, and replace the newer report
     job = ReportJob(path, window)
     scenario, comparison = window.document.scenario, window.results.comparison
+    uncertainty = uncertainty or getattr(window.views.get("uncertainty"), "uncertainty", None)
     job.runner.start(report_steps(scenario, comparison=comparison, uncertainty=uncertainty))
     return job

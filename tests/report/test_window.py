@@ -1,6 +1,7 @@
 """Exporting from the window."""
 
 import pytest
+from PySide6.QtWidgets import QMessageBox
 
 import solver
 from solver.progress import finish
@@ -29,6 +30,16 @@ def test_results_at_hand_are_used_and_not_computed_again(gui, window, tmp_path, 
     written = read_back(tmp_path / "r.pdf")
     assert "33 draws" in written.summary
     assert "Recommended: “Half”" in written.pages[0]
+
+
+def test_it_asks_before_replacing_a_workbook_that_the_file_dialog_did_not_see(
+    window, tmp_path, choose_file, monkeypatch
+):
+    (tmp_path / "r.xlsx").write_text("the office's own")
+    choose_file(tmp_path / "r.pdf")
+    monkeypatch.setattr(QMessageBox, "question", lambda *_: QMessageBox.StandardButton.No)
+    assert export_report(window) is None
+    assert (tmp_path / "r.xlsx").read_text() == "the office's own"
 
 
 def test_results_of_another_scenario_are_passed_over():
