@@ -22,6 +22,7 @@ _STYLES = {
 }
 _PADDING = 8.0
 _MOST_LINES_IN_A_BOX = 12
+_FEWEST_ITEMS = 3  # of a box, on either side of a page break
 
 
 @dataclass
@@ -86,6 +87,8 @@ def box(setter: Typesetter, part: Box, zoom: float = 1.0) -> list[Strip]:
     for strip, text in zip(strips[1:], items, strict=True):
         strip.write(setter.set("•", style, 9), left, 1)
         strip.write(text, left + 9, 1)
+    for strip in strips[_FEWEST_ITEMS:-_FEWEST_ITEMS]:
+        strip.tied = False
     return strips
 
 

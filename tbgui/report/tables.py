@@ -17,6 +17,7 @@ _MOST_GROWTH = 90.0
 _MOST_LINES = 12
 _MOST_CHARACTERS = 1200
 _KEPT_WHOLE = 12  # rows
+_FEWEST_ROWS = 5  # on either side of a page break
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,8 @@ def _grid(setter: Typesetter, group: list[_Measured], papers: list[str | None], 
         strip = row(cells, _CELL, paper, LIGHT.line)
         left = len(papers) - 1 - index
         strips.append(
-            replace(strip, header=header, tied=left > 0 and (len(papers) <= _KEPT_WHOLE or min(index, left) < 2))
+            replace(
+                strip, header=header, tied=left > 0 and (len(papers) <= _KEPT_WHOLE or min(index, left) < _FEWEST_ROWS)
+            )
         )
     return strips
