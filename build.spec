@@ -7,7 +7,7 @@ from pathlib import Path
 ROOT, WORK = Path(SPECPATH), Path(workpath)
 sys.path.insert(0, str(ROOT))
 
-from scripts.freezing import branding, contents, licences, libraries, ordering
+from scripts.freezing import branding, contents, libraries, licences, ordering, slimming
 
 analysis = Analysis(
     [str(ROOT / "main.py")],
@@ -16,12 +16,12 @@ analysis = Analysis(
     datas=contents.data_files(),
     hiddenimports=contents.own_modules(),
     excludes=contents.EXCLUDED_MODULES,
-    runtime_hooks=[str(ROOT / "scripts" / "freezing" / "font_hook.py")] if sys.platform == "linux" else [],
+    runtime_hooks=[str(ROOT / "scripts" / "freezing" / "linux_hook.py")] if sys.platform == "linux" else [],
 )
 files = libraries.trimmed(analysis.binaries + analysis.datas)
 files = ordering.without_metis(files, WORK)
 notices = licences.gather([*files, *analysis.pure], WORK / "licences")
-files = libraries.slimmed(files, WORK)
+files = slimming.slimmed(files, WORK)
 
 modules, icon = PYZ(analysis.pure), branding.icon_file(WORK)
 

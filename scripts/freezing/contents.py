@@ -16,7 +16,7 @@ EXCLUDED_MODULES = [
     # The application has no use for the network, nor for OpenSSL: hashlib has digests of its own.
     *("ssl", "_ssl", "_hashlib", "PySide6.QtNetwork"),
     # Optional imports of the dependencies, which would ship if the developer happened to have them.
-    *("_pytest", "pytest", "hypothesis", "mypy", "pydantic.mypy", "rich", "pygments", "colorama"),
+    *("_pytest", "pytest", "hypothesis", "mypy", "pydantic.mypy", "rich", "pygments"),
     *("setuptools", "pkg_resources", "distutils", "matplotlib", "pandas", "PIL", "IPython", "yaml"),
     *("tkinter", "curses", "sqlite3", "pyqtgraph.examples", "pyqtgraph.opengl", "pydoc_data"),
     *("PyQt5", "PyQt6", "PySide2", "PySide6.QtDBus"),
@@ -35,4 +35,6 @@ def data_files() -> list[tuple[str, str]]:
     files = [(str(ROOT / "resources"), "solver/resources"), (str(ROOT / "docs"), "solver/resources/manual")]
     if sys.platform == "linux":
         files.append((str(Path(__file__).with_name("fonts.conf")), "."))
+    # Without its table, SciPy's Sobol sequence is all zeros, and raises no error.
+    files += collect_data_files("scipy.stats", includes=["*.npz"])
     return files + [entry for package in _PACKAGES_WITH_DATA for entry in collect_data_files(package)]

@@ -1,9 +1,6 @@
 """Which native libraries go into the executable."""
 
-import hashlib
 import os
-import shutil
-import subprocess
 import sys
 from pathlib import Path, PurePath
 
@@ -19,6 +16,7 @@ CASADI_PLUGINS = ("nlpsol_ipopt", "integrator_cvodes", "linsol_qr")
 # without OpenGL; with them it also writes reports on a server that has no desktop.
 _LINUX_LIBRARIES = ("libEGL.so.1", "libGL.so.1", "libGLX.so.0", "libGLdispatch.so.0", "libxcb.so.1")
 _LINUX_OWN = ("libc.so", "libm.so", "libdl.so", "libpthread.so", "librt.so", "libutil.so", "libresolv.so", "ld-linux")
+_LOADED_BY_NAME = ("libpython", "PySide6/Qt/plugins/", "casadi/libcasadi_")
 
 # Folder: the plugins to keep from it, by a part of their names.
 _QT_PLUGINS = {
@@ -57,29 +55,6 @@ def trimmed(files: list[Entry]) -> list[Entry]:
     return files
 
 
-def slimmed(files: list[Entry], work: Path) -> list[Entry]:
-    """On Linux: Python without its debugging symbols, and one copy of each library that several wheels bring."""
-    if sys.platform != "linux":
-        return files
-    first: dict[bytes, str] = {}
-    result = []
-    for name, source, kind in files:
-        if kind in ("BINARY", "EXTENSION"):
-            twin = first.setdefault(hashlib.sha256(Path(source).read_bytes()).digest(), name)
-            if twin != name and kind == "BINARY":
-                source, kind = os.path.relpath(twin, PurePath(name).parent), "SYMLINK"
-            elif _is_of_python(name) and shutil.which("strip"):  # stripping can break the libraries of wheels
-                stripped = work / PurePath(name).name
-                subprocess.run(["strip", "--strip-debug", "-o", stripped, source], check=True)
-                source = str(stripped)
-        result.append((name, source, kind))
-    return result
-
-
-def _is_of_python(name: str) -> bool:
-    return name.startswith("libpython") or "lib-dynload" in name
-
-
 def _is_used(path: PurePath) -> bool:
     if path.parts[0] != "PySide6":
         return True
@@ -95,8 +70,7 @@ def _needed(files: list[Entry]) -> set[str]:
     roots = [
         source
         for name, source, kind in files
-        if kind == "EXTENSION"
-        or (kind == "BINARY" and (_is_of_python(name) or "/plugins/" in name or name.startswith("casadi/libcasadi_")))
+        if kind == "EXTENSION" or (kind == "BINARY" and name.startswith(_LOADED_BY_NAME))
     ]
     # On Linux, `get_imports` follows the links all the way down.
     linked = {PurePath(name).name for source in roots for name, _ in get_imports(source)}

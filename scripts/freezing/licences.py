@@ -69,8 +69,6 @@ def _wheels(sources: set[Path], folder: Path) -> list[str]:
 def _is_notice(wheel: str, path: PurePath) -> bool:
     if wheel == "casadi":
         return path.parts[1:3] == ("include", "licenses") and path.parts[3] in _OF_CASADI
-    if "sboms" in path.parts:  # Qt lists the code within it here, each with its copyright and licence
-        return path.suffix == ".spdx" and "tools" not in path.name
     return bool(_LICENCE_FILE.search(path.name)) and path.suffix not in (".py", ".pyc")
 
 

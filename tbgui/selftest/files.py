@@ -3,11 +3,13 @@
 import contextlib
 import importlib
 import pkgutil
+import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import xlsxwriter
+from python_calamine import CalamineWorkbook
 
 import solver
 import tbgui
@@ -15,6 +17,7 @@ from solver.scenarios.files import example_paths, load_scenario, save_scenario
 from solver.tables.reading import read_series
 from solver.tables.series import Selection
 from solver.text import tr
+from tbgui.selftest.numerics import REGULATOR_SPENDING, regulator
 from tbgui.selftest.verdicts import agreement, require
 
 _COUNTS = {2019: 1200, 2020: 950, 2021: 1010}
@@ -48,6 +51,22 @@ def _read_back(path: Path, column: str) -> str:
     series = read_series(path, Selection(value=column))
     agreement([series.years, series.values], [list(_COUNTS), list(_COUNTS.values())], 0)
     return tr("read back as it was written")
+
+
+def report() -> str:
+    """The PDF must hold pages and a font, and the workbook beside it must have the known answer."""
+    from tbgui.report.writing import write_report
+
+    with _folder() as folder:
+        write_report(regulator(), folder / "report.pdf")
+        pdf = (folder / "report.pdf").read_bytes()
+        with CalamineWorkbook.from_path(folder / "report.xlsx") as book:
+            sheets = [book.get_sheet_by_name(name).to_python() for name in book.sheet_names]
+    pages = len(re.findall(rb"/Type\s*/Page\b", pdf))
+    require(pages and b"/FontFile" in pdf and pdf.rstrip().endswith(b"%%EOF"), tr("nothing was drawn"))
+    figures = [cell for sheet in sheets for row in sheet for cell in row if isinstance(cell, float)]
+    agreement(min(figures, key=lambda figure: abs(figure - REGULATOR_SPENDING)), REGULATOR_SPENDING, 1e-3)
+    return tr("{pages} pages of PDF, and a workbook that has the exact answer", pages=pages)
 
 
 def examples() -> str:

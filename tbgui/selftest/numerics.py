@@ -18,27 +18,31 @@ from solver.simulation.simulate import pieces_at
 from solver.text import tr
 from tbgui.selftest.verdicts import FailedError, agreement, require
 
+REGULATOR_SPENDING = (math.sinh(2) - 2) / (8 * math.cosh(1) ** 2)  # the integral of u² / 2 under the best plan
 _PEOPLE, _ILL, _TRANSMISSION, _RECOVERY = 1000.0, 10.0, 0.9, 0.3
 
 
 def sweep() -> str:
-    return _regulator("sweep")
+    return _optimum("sweep")
 
 
 def ipopt() -> str:
-    return _regulator("direct")
+    return _optimum("direct")
 
 
-def _regulator(method: str) -> str:
+def regulator() -> Scenario:
     """X' = -u from X = 1, at the cost (X² + u²) / 2 for a year. At best, J = tanh(1) / 2 and X ends at 1 / cosh(1)."""
-    scenario = _scenario(
+    return _scenario(
         compartments={"X": {"initial": 1}},
         parameters={"q": {"value": 1}},
         controls={"u": {"weight": 1, "max": 10}},
         flows=[{"from": "X", "rate": "u"}],
         objective={"burden": "q * X^2 / 2"},
-    )
-    best = compare(scenario.replace(years=1, solver={"method": method})).rows[-1].solution
+    ).replace(years=1, effect="burden")
+
+
+def _optimum(method: str) -> str:
+    best = compare(regulator().replace(solver={"method": method})).rows[-1].solution
     # Each method falls back on the other, which would hide its failure.
     require(best.converged and best.method == method, tr("the method did not converge"))
     agreement(best.trajectory["X"][-1], 1 / math.cosh(1), 1e-3)
