@@ -19,9 +19,9 @@ from pathlib import Path
 from scripts.project import install_system_packages
 
 MEGABYTES_AT_MOST = 300
-_SECONDS_AT_MOST = 300
+_SECONDS_AT_MOST = 120
 _LINUX_TOOLS = ("xvfb", "xdotool", "strace")
-# Minutes of work, most of it inside IPOPT.
+# Seven strategies through IPOPT, which is far more work than the wait before closing.
 _LONG_SOLVE = 'format = 1\nmodel = "two-age"\nyears = 150\n\n[solver]\nmethod = "direct"\n'
 
 Command = Sequence[str | Path]
@@ -102,19 +102,19 @@ def close_during_a_solve(command: Command, environment: dict[str, str], home: Pa
         return subprocess.check_output(command, env=environment, text=True, timeout=_SECONDS_AT_MOST).strip()
 
     (home / "long.toml").write_text(_LONG_SOLVE, encoding="utf-8")
-    with subprocess.Popen([*command, "long.toml"], env=environment, cwd=home, stderr=subprocess.PIPE) as traced:
-        program = None
+    command = [*command, "long.toml"]
+    with subprocess.Popen(command, env=environment, cwd=home, stderr=subprocess.PIPE, start_new_session=True) as traced:
         try:
-            window = xdotool("search", "--sync", "--onlyvisible", "--limit", "1", "--name", "TB Planner")
+            window = xdotool("search", "--sync", "--onlyvisible", "--limit", "1", "--class", "tbgui")
             program = int(xdotool("getwindowpid", window))
             xdotool("windowfocus", "--sync", window)
             time.sleep(3)
             expect(any(_is_solving(program) for _ in range(100)), "the window is open, and a worker is solving")
             xdotool("key", "ctrl+q")
-            said = traced.communicate(timeout=60)[1].decode(errors="replace")
+            said = traced.communicate(timeout=_SECONDS_AT_MOST)[1].decode(errors="replace")
         finally:
             if traced.poll() is None:
-                os.kill(program or traced.pid, signal.SIGTERM)
+                os.killpg(traced.pid, signal.SIGKILL)  # strace, and the program under it
     print(said, end="")
     logged = "".join(path.read_text(encoding="utf-8") for path in home.rglob("tbgui.log"))
     print(logged, end="")

@@ -1,0 +1,59 @@
+import math
+import subprocess
+import sys
+from pathlib import Path
+
+import casadi
+import pytest
+
+from tbgui.selftest import files, numerics
+from tbgui.selftest.verdicts import FailedError, agreement
+
+ROOT = Path(__file__).resolve().parents[2]
+
+WATCHED = """
+import sys
+
+sys.addaudithook(lambda event, _: event.startswith("socket.") and print("NETWORK", event))
+from tbgui.launch import main
+
+sys.exit(main())
+"""
+
+
+@pytest.mark.parametrize(
+    ("options", "seen"),
+    [([], ["sweep", "IPOPT", "CVODES", "SciPy", "workbook", "PDF"]), (["--window"], ["during a solve"])],
+)
+def test_it_passes_and_opens_no_socket(options, seen):
+    command = [sys.executable, "-c", WATCHED, "selftest", *options]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8", check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert all(words in done.stdout for words in seen)
+    assert "NETWORK" not in done.stdout
+    assert "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize(("plugin", "check"), [("nlpsol", numerics.ipopt), ("integrator", numerics.stiff)])
+def test_a_missing_plugin_is_not_hidden_by_another_method(plugin, check, monkeypatch):
+    def missing(*_):
+        raise RuntimeError("Plugin is not found")
+
+    monkeypatch.setattr(casadi, plugin, missing)
+    with pytest.raises((RuntimeError, FailedError)):
+        check()
+
+
+def test_a_failure_is_named_and_the_rest_still_run(tbgui, monkeypatch, qapp):
+    monkeypatch.setattr(files, "example_paths", list)
+    status, out, _ = tbgui("selftest")
+    assert status == 1
+    assert "FAILED  Examples: they are missing" in out
+    assert "ok      Manual" in out
+    assert " 1 failed" in out
+
+
+@pytest.mark.parametrize("found", [[1, 2.01], [1, math.nan], [math.inf, 2]])
+def test_a_wrong_number_does_not_pass(found):
+    with pytest.raises(FailedError, match="exact answer is"):
+        agreement(found, [1, 2], 1e-3)
