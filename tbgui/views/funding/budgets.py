@@ -1,0 +1,216 @@
+"""The best outcome against the budget."""
+
+from itertools import pairwise
+
+import numpy as np
+from PySide6.QtWidgets import QHBoxLayout, QPushButton
+
+from solver.economics.comparison import Comparison, Row
+from solver.economics.inputs import money
+from solver.economics.wording import outcome_label, outcome_unit
+from solver.progress import Progress
+from solver.schedules.funding import BudgetCurve, BudgetPoint, budget_curve_steps
+from solver.simulation.ledger import ledger
+from solver.tables.writing import Cell
+from solver.text import tr
+from tbgui.theme import colours, series_colour
+from tbgui.views.funding.accounts import ScaledTable, money_scale, side_by_side
+from tbgui.views.funding.pages import Page
+from tbgui.views.funding.wording import about, health_outcomes, plan_label, significant
+from tbgui.views.solved import convergence_note
+from tbgui.views.terms import column, with_currency
+from tbgui.widgets.labels import sentence_case
+from tbgui.widgets.plot import Plot, Series
+from tbgui.widgets.table import Column
+from tbgui.workers.runner import Runner
+
+# Between points closer than this share of the whole gain, a price would be the optimiser's noise.
+_LEAST_STEP = 2e-3
+
+
+class BudgetsPage(Page):
+    """`curve` is the finished one for the plan on show."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.curve: BudgetCurve | None = None
+        self._asked: tuple[Comparison, Row] | None = None
+        self.plot, self.table = Plot(log_button=False), ScaledTable(tr("The best plan at each budget"))
+        self.retry_button = QPushButton(tr("Try again"))
+        self.retry_button.hide()
+        self.retry_button.clicked.connect(self._start)
+        self.runner = Runner(self)
+        self.runner.progressed.connect(self._progressed)
+        self.runner.finished.connect(self._finished)
+        self.runner.failed.connect(self._stopped)
+        self.runner.cancelled.connect(self._stopped)
+        top = QHBoxLayout()
+        top.addWidget(self.answer, 1)
+        top.addWidget(self.retry_button)
+        self.column.addLayout(top)
+        self.column.addWidget(self.mistake)
+        self.column.addWidget(side_by_side(self.plot, self.table), 1)
+
+    def outdated(self) -> None:
+        super().outdated()
+        self.runner.abandon()
+        self.retry_button.hide()
+        self.curve = self._asked = None
+
+    def present(self, comparison: Comparison, row: Row) -> None:
+        if not row.strategy.controls:
+            row = max(comparison.rows, key=lambda each: len(each.strategy.controls))
+        if self._asked != (comparison, row):
+            self._asked = comparison, row
+            self._start()
+        elif self.curve:
+            self._finished(self.curve)
+
+    def _start(self) -> None:
+        if self._asked is None:
+            return
+        comparison, row = self._asked
+        self.curve = None
+        self.plot.set_stale()
+        self.table.set_stale()
+        self.retry_button.hide()
+        self.mistake.clear()
+        if row.strategy.controls:
+            self.answer.setText(tr("Finding the best plan at each budget…"))
+            self.runner.start(budget_curve_steps(comparison.scenario, row.solution))
+        else:
+            self.answer.setText(tr("This scenario has no intervention to spend a budget on."))
+
+    def _stopped(self, reason: str = "") -> None:
+        self.answer.setText(tr("The curve is not finished."))
+        self.mistake.show_error(reason)
+        self.retry_button.show()
+
+    def _progressed(self, progress: Progress) -> None:
+        if self._asked and progress.partial and progress.partial.points:
+            self._draw(*self._asked, progress.partial, tr("Not finished"))
+
+    def _finished(self, curve: BudgetCurve) -> None:
+        if self._asked:
+            self.curve = curve
+            self._draw(*self._asked, curve, convergence_note(all(point.converged for point in curve.points)))
+            self._fill(*self._asked, curve)
+            self.answer.setText(_answer(*self._asked, curve))
+
+    def _draw(self, comparison: Comparison, row: Row, curve: BudgetCurve, note: str) -> None:
+        scenario = comparison.scenario
+        budgets, averted = np.array([(point.budget, point.averted) for point in curve.points]).T
+        scale = money_scale(scenario, budgets)
+        here = np.array([_spent(comparison, row, curve) / scale.size]), np.array([row.averted])
+        self.plot.set_labels(
+            tr("What each budget buys"),
+            scale.label(_budget_label(curve)),
+            sentence_case(tr("{outcome} averted", outcome=outcome_label(scenario.effect))),
+        )
+        self.plot.set_series(
+            [
+                Series(tr("Best plan"), budgets / scale.size, averted, series_colour(0), symbol="o", size=7),
+                Series(tr("This plan"), *here, colours().text, "none", "o", hollow=True, size=15),
+            ]
+        )
+        self.plot.set_note(note)
+
+    def _fill(self, comparison: Comparison, row: Row, curve: BudgetCurve) -> None:
+        scenario, points, idle = comparison.scenario, curve.points, comparison.baseline
+        scale, outcomes = money_scale(scenario, [point.budget for point in points]), health_outcomes(scenario)
+        tip = tr("The cost of each further {unit} averted, against the row above.", unit=outcome_unit(scenario.effect))
+        columns = [
+            Column("budget", f"{_budget_label(curve)}\n{scale.unit}".strip()),
+            Column(
+                "averted",
+                column(scenario, scenario.effect).heading + "\n" + tr("averted"),
+                column(scenario, "averted").tooltip,
+            ),
+            Column("icer", with_currency(scenario, tr("ICER")), tip, 3),
+            *(
+                Column(f"fewer_{key}", column(scenario, key).heading + "\n" + tr("averted"), tr("Not discounted."))
+                for key in outcomes
+            ),
+        ]
+        rows: list[list[Cell]] = [
+            [
+                point.budget,
+                _tidy(point.averted, idle.solution.outcomes.effect),
+                price,
+                *(_tidy(getattr(idle, key) - getattr(point.outcomes, key), getattr(idle, key)) for key in outcomes),
+            ]
+            for point, price in zip(points, _prices(points), strict=True)
+        ]
+        given = row.strategy.yearly_budget if curve.yearly else row.strategy.budget
+        self.table.set_scaled(
+            columns,
+            rows,
+            {"budget": scale.size},
+            bold=[at for at, point in enumerate(points) if point.budget == given],
+            flagged=[at for at, point in enumerate(points) if not point.converged],
+        )
+
+
+def _tidy(fewer: float, total: float) -> float:
+    return significant(fewer, 4) if abs(fewer) > 1e-6 * abs(total) else 0.0
+
+
+def _budget_label(curve: BudgetCurve) -> str:
+    return tr("Yearly budget") if curve.yearly else tr("Total budget")
+
+
+def _spent(comparison: Comparison, row: Row, curve: BudgetCurve) -> float:
+    scenario = comparison.scenario
+    if not curve.yearly:
+        return row.cost
+    return float((ledger(scenario, row.solution.plan).cost / np.diff(scenario.year_ends())).max())
+
+
+def _prices(points: tuple[BudgetPoint, ...]) -> list[float | None]:
+    least = _LEAST_STEP * max(abs(point.averted) for point in points)
+    steps = [(b.outcomes.cost - a.outcomes.cost, b.averted - a.averted) for a, b in pairwise(points)]
+    return [None, *(cost / gain if gain > least else None for cost, gain in steps)]
+
+
+def _answer(comparison: Comparison, row: Row, curve: BudgetCurve) -> str:
+    scenario, spent = comparison.scenario, _spent(comparison, row, curve)
+    gain = _LEAST_STEP * abs(row.averted)
+    more = next(
+        (each for each in curve.points if each.budget > 1.05 * spent and each.averted > row.averted + gain), None
+    )
+    name = plan_label(scenario, row.strategy)
+    if more is None:
+        sentence = tr("With “{name}”, more money would avert next to nothing more.", name=name)
+    else:
+        values = {
+            "name": name,
+            "budget": money(scenario, more.budget),
+            "spent": money(scenario, spent),
+            "count": about(more.averted - row.averted),
+            "outcome": outcome_label(scenario.effect),
+            "price": money(scenario, max(0, more.outcomes.cost - row.cost) / (more.averted - row.averted), 2),
+        }
+        sentence = (
+            tr(
+                "With “{name}”, {budget} a year in place of {spent} averts {count} more {outcome}, at {price} each.",
+                **values,
+            )
+            if curve.yearly
+            else tr(
+                "With “{name}”, {budget} in all in place of {spent} averts {count} more {outcome}, at {price} each.",
+                **values,
+            )
+        )
+    prices = zip(curve.points, _prices(curve.points)[1:], strict=False)
+    limit = np.inf if scenario.willingness is None else scenario.willingness
+    if enough := next((point for point, price in prices if price is not None and price > limit), None):
+        text = tr(
+            "Past about {budget}, each further one costs more than you are willing to pay.",
+            budget=money(scenario, enough.budget),
+        )
+        sentence += " " + text
+    if curve.yearly and row.strategy.budget is not None:
+        sentence += " " + tr("The curve leaves out the total budget.")
+    if not all(point.converged for point in curve.points):
+        sentence += " " + tr("The marked rows did not converge.")
+    return sentence

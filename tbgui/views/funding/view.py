@@ -1,0 +1,63 @@
+"""The funding tab: the recommended plan, and a page for each question about its money."""
+
+from solver.economics.comparison import Comparison, Row
+from solver.economics.inputs import currency
+from solver.economics.wording import recommendation
+from solver.scenarios.scenario import Scenario
+from solver.simulation.ledger import ledger
+from solver.text import tr
+from tbgui.results import Results, Snapshot
+from tbgui.views.funding.budgets import BudgetsPage
+from tbgui.views.funding.changes import ChangesPage
+from tbgui.views.funding.fields import amount_field, willingness_unit
+from tbgui.views.funding.pages import PagedView
+from tbgui.views.funding.schedule import SchedulePage
+from tbgui.views.funding.target import TargetPage
+from tbgui.views.funding.wording import funding_answer, recommended, spelt_out
+from tbgui.views.funding.years import YearsPage
+from tbgui.widgets.choice import add_labelled
+from tbgui.widgets.labels import plain_label, set_tooltip, shortened
+
+
+class FundingView(PagedView):
+    def __init__(self, results: Results) -> None:
+        super().__init__(results)
+        document = self.document
+        self.amounts = {
+            key: amount_field(document, self.mistake, key) for key in ("yearly_budget", "budget", "willingness")
+        }
+        labels = tr("Budget a year"), tr("in all"), tr("Willing to pay")
+        for label, field in zip(labels, self.amounts.values(), strict=True):
+            add_labelled(self.options, label, field)
+        self._unit = plain_label(wrap=False, muted=True)
+        self.options.addWidget(self._unit)
+        self.schedule = SchedulePage(document)
+        self.schedule.kept.connect(self.chooser.pick)
+        self.add_page("years", tr("Year by year"), tr("What to do and to spend each year?"), YearsPage(document))
+        self.add_page("budgets", tr("Other budgets"), tr("What would more or less money buy?"), BudgetsPage())
+        self.add_page("target", tr("A target"), tr("What is the cheapest plan that meets it?"), TargetPage(document))
+        self.add_page("schedule", tr("Your own schedule"), tr("How does it compare?"), self.schedule)
+        self.add_page(
+            "changes", tr("Changes ahead"), tr("What if a price or a rate changes in some year?"), ChangesPage(document)
+        )
+
+    def unsaved(self) -> str:
+        return tr("Your own schedule is not in the scenario yet: “Keep” puts it there.") if self.schedule.edited else ""
+
+    def show_options(self, scenario: Scenario) -> None:
+        super().show_options(scenario)
+        self._unit.setText(f"{shortened(currency(scenario), 12)} {willingness_unit(scenario)}".strip())
+
+    def show_row(self, comparison: Comparison, row: Row) -> bool:
+        scenario = comparison.scenario
+        self.answer.setText(funding_answer(comparison, row, ledger(scenario), ledger(scenario, row.solution.plan)))
+        reason = "" if scenario.willingness is None else recommendation(comparison, scenario.willingness)
+        set_tooltip(self.answer, spelt_out(comparison, reason))
+        self.page.present(comparison, row)
+        return True
+
+    def warning(self, snapshot: Snapshot) -> str:
+        warnings = [super().warning(snapshot)]
+        if snapshot.comparison and recommended(snapshot.comparison) is None:
+            warnings.append(tr("For a recommendation, say what you are willing to pay."))
+        return " ".join(filter(None, warnings))

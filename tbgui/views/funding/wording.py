@@ -1,0 +1,129 @@
+"""Plans in a health officer's words."""
+
+import math
+from collections.abc import Sequence
+
+from solver.economics.comparison import Comparison, Row
+from solver.economics.inputs import money
+from solver.economics.wording import best_buy, effect_warning, outcome_label
+from solver.scenarios.scenario import Scenario
+from solver.scenarios.strategy import Strategy
+from solver.simulation.ledger import Ledger
+from solver.text import rounded, tr
+from tbgui.widgets.labels import shortened
+
+
+def about(value: float, digits: int = 2) -> str:
+    return rounded(significant(value, digits), digits)
+
+
+def significant(value: float, digits: int = 3) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def control_label(scenario: Scenario, name: str) -> str:
+    return scenario.model.controls[name].label or name
+
+
+def plan_label(scenario: Scenario, strategy: Strategy) -> str:
+    """The user's name for it, or else its interventions."""
+    if strategy.name != "+".join(strategy.controls):
+        return strategy.name
+    if len(strategy.controls) == len(scenario.model.controls) > 2:
+        return tr("All interventions")
+    return " + ".join(control_label(scenario, name) for name in strategy.controls)
+
+
+def spelt_out(comparison: Comparison, text: str) -> str:
+    """With each quoted strategy under its label."""
+    for row in comparison.rows:
+        text = text.replace(f"“{row.strategy.name}”", f"“{plan_label(comparison.scenario, row.strategy)}”")
+    return text
+
+
+def distinct_plans(rows: Sequence[Row], *wanted: Row) -> list[int]:
+    """Indexes of the rows, without those whose further interventions go unused and so repeat another's plan."""
+    first: dict[int, int] = {}
+    for index, row in sorted(enumerate(rows), key=lambda pair: len(pair[1].strategy.controls)):
+        first.setdefault(id(row.solution.plan), index)
+    kept = [each.solution for each in wanted]
+    return [at for at, row in enumerate(rows) if at in first.values() or any(row.solution is each for each in kept)]
+
+
+def recommended(comparison: Comparison) -> Row | None:
+    """With a budget and no willingness to pay, the most that the budget buys. With neither, there is no telling."""
+    scenario = comparison.scenario
+    budgeted = scenario.budget is not None or scenario.yearly_budget is not None
+    targeted = any(strategy.target for strategy in scenario.strategies)
+    if effect_warning(scenario) or (scenario.willingness is None and (targeted or not budgeted)):
+        return None
+    return best_buy(comparison, math.inf if scenario.willingness is None else scenario.willingness)
+
+
+def health_outcomes(scenario: Scenario) -> list[str]:
+    """What a plan's gain is told in."""
+    counted = [outcome for outcome in ("cases", "deaths") if scenario.model.counts(outcome)]
+    return counted or ["active_years" if scenario.effect == "burden" else scenario.effect]
+
+
+def gain_text(scenario: Scenario, idle: Ledger, accounts: Ledger) -> str:
+    """What a plan costs and averts against no intervention. Nothing is discounted."""
+    changes = []
+    for outcome in health_outcomes(scenario):
+        before = float(idle.count(outcome).sum())
+        fewer = before - float(accounts.count(outcome).sum())
+        values = {"count": about(abs(fewer)), "outcome": outcome_label(outcome)}
+        if abs(fewer) <= 1e-6 * before:
+            changes.append(tr("no fewer {outcome}", **values))
+            continue
+        values["share"] = about(100 * abs(fewer) / before) if before else "∞"
+        changes.append(
+            tr("{count} fewer {outcome} (−{share}%)", **values)
+            if fewer > 0
+            else tr("{count} more {outcome} (+{share}%)", **values)
+        )
+    extra = float(accounts.cost.sum() - idle.cost.sum()) / scenario.years
+    values = {
+        "cost": money(scenario, abs(extra)),
+        "changes": changes[0] if len(changes) == 1 else tr("{one} and {other}", one=changes[0], other=changes[1]),
+        "years": rounded(scenario.years),
+    }
+    if extra < 0:
+        return tr("The model expects {changes} in {years} years, and a saving of {cost} a year on average.", **values)
+    if idle.cost.any():
+        return tr(
+            "For {cost} a year more than routine care, on average, the model expects {changes} in {years} years.",
+            **values,
+        )
+    return tr("For a cost of {cost} a year on average, the model expects {changes} in {years} years.", **values)
+
+
+def funding_answer(comparison: Comparison, row: Row, idle: Ledger, accounts: Ledger) -> str:
+    scenario, best = comparison.scenario, recommended(comparison)
+    name = shortened(plan_label(scenario, row.strategy), 90)
+    if row is comparison.baseline:
+        if row is best and len(comparison.rows) > 1:
+            if any(each.strategy.budgeted for each in comparison.rows):
+                return tr(
+                    "Recommended: nothing new. No plan for this budget is worth its cost at your willingness to pay, "
+                    "though one for a smaller budget may be."
+                )
+            return tr("Recommended: nothing new. No plan is worth its cost at your willingness to pay.")
+        return tr("With no intervention, nothing new is funded and nothing is averted.")
+    if row is best:
+        opening = tr("Recommended: {name}.", name=name)
+    elif not row.affordable:
+        opening = tr("Over the budget: {name}.", name=name)
+    else:
+        opening = f"{name}." if best is None else tr("Not the recommended plan: {name}.", name=name)
+    sentence = f"{opening} {gain_text(scenario, idle, accounts)}"
+    if comparison.converged:
+        return sentence
+    return tr("Not reliable, because a strategy did not converge. {sentence}", sentence=sentence)
+
+
+def horizon_note() -> str:
+    return tr(
+        "The last years are shaped by the horizon: nothing after it counts, so prevention is undervalued there. "
+        "Plan again before then."
+    )

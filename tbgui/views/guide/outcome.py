@@ -1,0 +1,96 @@
+"""Step 7: the recommended plan, and its report."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
+
+from solver.economics.comparison import Comparison
+from solver.economics.wording import input_warnings, recommendation
+from solver.simulation.ledger import ledger
+from solver.text import tr
+from tbgui.results import Results
+from tbgui.views.funding.accounts import SpendingPlot, YearlyPlan, draw_levels
+from tbgui.views.funding.wording import funding_answer, horizon_note, recommended, spelt_out
+from tbgui.views.guide.step import Step
+from tbgui.views.solved import convergence_note
+from tbgui.widgets.labels import embolden, plain_label, set_tooltip
+from tbgui.widgets.message import Message
+from tbgui.widgets.plot import Plot
+
+
+class OutcomeStep(Step):
+    """`wanted` carries "report", "save", or the key of a tab."""
+
+    wanted = Signal(str)
+
+    def __init__(self, results: Results) -> None:
+        super().__init__("", "")
+        embolden(self.question, False)
+        self._results = results
+        self._plots: tuple[Plot, SpendingPlot] | None = None
+        self.warnings, self.saved, self._note = Message(), Message(), plain_label(muted=True)
+        self.buttons: dict[str, QPushButton] = {}
+        row, body = QHBoxLayout(), QWidget()
+        for key, text, tip in (
+            ("report", tr("Save the report…"), tr("A PDF for a decision maker, with a workbook of its tables.")),
+            ("save", tr("Save the scenario…"), tr("One file with your data, fit and costs, to open again.")),
+            ("funding", tr("See it year by year"), tr("The table, other budgets, targets and your own schedule.")),
+            ("uncertainty", tr("See how sure it is"), tr("Intervals, and the inputs that matter most.")),
+            ("solve", tr("Solve again"), ""),
+        ):
+            self.buttons[key] = button = QPushButton(text)
+            set_tooltip(button, tip)
+            button.clicked.connect(lambda _=False, key=key: self.wanted.emit(key))
+            row.addWidget(button)
+        row.addStretch()
+        embolden(self.buttons["report"])
+        self._pictures = QHBoxLayout(body)
+        self._pictures.setContentsMargins(0, 0, 0, 0)
+        self.column.addWidget(self.warnings)
+        self.column.addWidget(body, 1)
+        self.column.addWidget(self._note)
+        self.column.addWidget(self.saved)
+        self.column.addLayout(row)
+        results.changed.connect(self._follow)
+        results.document.changed.connect(self.saved.clear)
+
+    def _follow(self) -> None:
+        if self.isVisible():
+            self.enter()
+
+    def enter(self) -> None:
+        results, comparison = self._results, self._results.comparison
+        if comparison is not None and comparison.scenario is not results.document.scenario:
+            comparison = None
+        self.mistake.show_error(results.problem)
+        self.buttons["solve"].setVisible(results.cancelled)
+        for key in ("report", "funding", "uncertainty"):
+            self.buttons[key].setEnabled(comparison is not None)
+        if comparison is not None:
+            self._show(comparison)
+            return
+        if results.problem:
+            self.question.setText(tr("There is no plan for these values. Go back and change them."))
+        else:
+            self.question.setText(tr("Solving was cancelled.") if results.cancelled else tr("Finding the best plans…"))
+        for part in (self.hint, self.warnings, self._note):
+            part.clear()
+        for plot in self._plots or ():
+            plot.set_stale()
+
+    def _show(self, comparison: Comparison) -> None:
+        scenario = comparison.scenario
+        row = recommended(comparison) or max(comparison.rows, key=lambda row: row.averted)
+        plan = YearlyPlan.of(scenario, row.solution.plan)
+        self.question.setText(funding_answer(comparison, row, ledger(scenario), plan.accounts))
+        reason = "" if scenario.willingness is None else recommendation(comparison, scenario.willingness)
+        self.hint.setText(spelt_out(comparison, reason))
+        self.warnings.show_warning(" ".join(input_warnings(scenario)))
+        self._note.setText(horizon_note() if plan.used else "")
+        if self._plots is None:
+            self._plots = Plot(years=True, log_button=False), SpendingPlot()
+            for plot in self._plots:
+                self._pictures.addWidget(plot, 1)
+        draw_levels(self._plots[0], plan)
+        self._plots[1].draw(plan, scenario.yearly_budget)
+        for plot in self._plots:
+            plot.set_note(convergence_note(row.converged))

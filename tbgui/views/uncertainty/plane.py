@@ -1,0 +1,129 @@
+"""The cloud of draws on the cost-effectiveness plane, and how often each plan is the best buy."""
+
+import numpy as np
+
+from solver.economics.comparison import Row
+from solver.economics.inputs import currency
+from solver.economics.wording import outcome_label
+from solver.tables.writing import Cell
+from solver.text import tr
+from solver.uncertainty.results import CLOSE, Uncertainty, interval
+from tbgui.theme import colours, strategy_colour
+from tbgui.views.funding.accounts import ScaledTable, money_scale, side_by_side
+from tbgui.views.funding.fields import willingness_unit
+from tbgui.views.funding.wording import distinct_plans, plan_label, significant
+from tbgui.views.terms import column
+from tbgui.views.uncertainty.page import DrawsPage
+from tbgui.widgets.labels import sentence_case, shortened
+from tbgui.widgets.plot import Plot, Series
+from tbgui.widgets.table import Column
+
+_MOST_CURVES = 5
+_MOST_POINTS = 2000
+_AMOUNTS = 81
+
+
+class PlanePage(DrawsPage):
+    def __init__(self) -> None:
+        super().__init__()
+        self.cloud, self.curves = Plot(log_button=False), Plot(log_button=False)
+        self.table = ScaledTable(tr("Every plan, discounted"))
+        self.add_body(side_by_side(self.cloud, self.curves), self.table, 0.66)
+
+    def show_draws(self, found: Uncertainty, row: Row) -> None:
+        self._draw_cloud(found, row)
+        self._draw_curves(found, row)
+        self._fill(found, row)
+        self.answer.setText(
+            tr(
+                "Each dot is one draw. The curves show how often each plan has the highest net benefit: "
+                "what it averts, valued at the willingness to pay, less its extra cost."
+            )
+        )
+
+    def _draw_cloud(self, found: Uncertainty, row: Row) -> None:
+        scenario, index = found.comparison.scenario, found.index(row)
+        averted, cost = (each[:_MOST_POINTS, index] for each in (found.cloud.averted, found.cloud.extra_cost))
+        scale = money_scale(scenario, cost)
+        extra = (row.cost - found.comparison.baseline.cost) / scale.size
+        series = [
+            Series(tr("Draws"), averted, cost / scale.size, strategy_colour(index), "none", "o", size=2.5),
+            Series(
+                tr("Best estimate"), np.array([row.averted]), np.array([extra]), colours().text, "none", "d", size=12
+            ),
+            Series(tr("No intervention"), np.zeros(1), np.zeros(1), colours().baseline, "none", "s"),
+        ]
+        if scenario.willingness and averted.max() > 0:
+            far = averted.max() if cost.max() <= 0 else min(averted.max(), cost.max() / scenario.willingness)
+            ends = np.array([0, far])
+            name = tr("Worth its cost below this line")
+            series.append(
+                Series(name, ends, ends * scenario.willingness / scale.size, colours().muted, "dashed", width=1.5)
+            )
+        x_label = sentence_case(tr("{outcome} averted", outcome=outcome_label(scenario.effect)))
+        self.cloud.set_labels(tr("Cost against effect"), x_label, scale.label(tr("Extra cost")))
+        self.cloud.set_series(series)
+        self.cloud.set_note(tr("First {count:,} draws", count=_MOST_POINTS) if found.count > _MOST_POINTS else "")
+
+    def _draw_curves(self, found: Uncertainty, row: Row) -> None:
+        scenario, rows = found.comparison.scenario, found.comparison.rows
+        prices = [each.icer for each in found.comparison.frontier if each.icer]
+        amounts = np.linspace(0, 2 * (scenario.willingness or max(prices, default=1.0)), _AMOUNTS)
+        shares = 100 * found.acceptability(amounts)
+        named = {found.index(row), *np.argsort(-shares.max(axis=0))[: _MOST_CURVES - 1].tolist()}
+        series = [
+            Series(
+                shortened(plan_label(scenario, each.strategy), 70),
+                amounts,
+                shares[:, at],
+                strategy_colour(at),
+                width=3 if each is row else 1.5 if at in named else 0.7,
+                in_legend=at in named,
+            )
+            for at, each in enumerate(rows)
+            if each is row or shares[:, at].any()
+        ]
+        if scenario.willingness is not None:
+            line = np.full(2, scenario.willingness), np.array([0.0, 100.0])
+            series.append(Series(tr("Willingness to pay"), *line, colours().muted, "dashed", width=1, in_legend=False))
+        unit = f"{currency(scenario)} {willingness_unit(scenario)}".strip()
+        self.curves.set_labels(tr("Acceptability"), tr("Willing to pay, {unit}", unit=unit), tr("Best in % of draws"))
+        self.curves.set_series(series)
+        self.curves.item.setYRange(0, 100)
+
+    def _fill(self, found: Uncertainty, row: Row) -> None:
+        scenario, willingness = found.comparison.scenario, found.comparison.scenario.willingness
+        idle, scale = found.comparison.baseline, money_scale(scenario, found.cloud.extra_cost.mean(axis=0))
+        averted, costs = interval(found.cloud.averted), interval(found.cloud.extra_cost)
+        low, high = tr("95%: from"), tr("to")
+        columns = [
+            column(scenario, "strategy"),
+            Column("averted", tr("{outcome} averted", outcome=column(scenario, scenario.effect).heading)),
+            *(Column("averted_low", low), Column("averted_high", high)),
+            Column("extra_cost", scale.label(tr("Extra cost"))),
+            *(Column("extra_cost_low", low), Column("extra_cost_high", high)),
+        ]
+        lines: list[tuple[float, int, list[Cell]]] = []
+        for at in distinct_plans(found.comparison.rows, row):
+            each = found.comparison.rows[at]
+            numbers = each.averted, *averted[:, at], each.cost - idle.cost, *costs[:, at]
+            wins = [] if willingness is None else [found.wins(each, willingness, within) for within in (0, CLOSE)]
+            cells: list[Cell] = [
+                plan_label(scenario, each.strategy),
+                *(significant(value) for value in (*wins, *numbers)),
+            ]
+            lines.append((wins[0] if wins else each.averted, at, cells))
+        if willingness is not None:
+            columns[1:1] = [
+                Column("best", tr("Best, %"), tr("The share of draws in which no plan has a higher net benefit."), 2),
+                Column("close", tr("Close, %"), tr("The share of draws in which it is within 1% of the best."), 2),
+            ]
+        lines.sort(key=lambda line: -line[0])
+        sizes = dict.fromkeys(("extra_cost", "extra_cost_low", "extra_cost_high"), scale.size)
+        self.table.set_scaled(
+            columns,
+            [cells for *_, cells in lines],
+            sizes | {"best": 0.01, "close": 0.01},
+            swatches=[strategy_colour(at) for _, at, _ in lines],
+            bold=[place for place, (_, at, _) in enumerate(lines) if at == found.index(row)],
+        )

@@ -1,0 +1,155 @@
+"""The plausible range of each input that was not fitted."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QPushButton
+
+from solver.economics.inputs import provenance, unit_text
+from solver.errors import InputError
+from solver.scenarios.scenario import Scenario
+from solver.tables.writing import Cell
+from solver.text import rounded, tr
+from solver.uncertainty.inputs import fitted_names, ranged
+from tbgui.document import Document
+from tbgui.notices import explain
+from tbgui.views.funding.changes import typed_text
+from tbgui.views.funding.pages import Page
+from tbgui.views.funding.wording import significant
+from tbgui.widgets.files import add_csv_actions
+from tbgui.widgets.grid import Field, Grid
+from tbgui.widgets.labels import set_tooltip
+from tbgui.widgets.number_field import read_number
+from tbgui.widgets.pictures import export_button
+
+_ENDS = "low", "high"
+_ROUGH_SHARE = 0.2
+
+
+class RangesPage(Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._listed: Scenario | None = None
+        self.grid = Grid(tr("Plausible ranges"), dict)
+        tip = tr("The true value lies between the two ends, with 95% belief. Empty both to treat it as certain.")
+        self.grid.set_fields(
+            [
+                Field("label", tr("Input"), characters=52),
+                Field("value", tr("Value"), characters=12),
+                Field("low", tr("Low end"), tip, 12),
+                Field("high", tr("High end"), tip, 12),
+                Field("unit", tr("Unit"), characters=28),
+                Field("origin", tr("The value comes from")),
+            ]
+        )
+        self.grid.view.verticalHeader().hide()
+        self.grid.add_button.hide()
+        self.grid.remove_button.hide()
+        self.grid.cell_edited.connect(self._write)
+        self.rough_button, self.reset_button = QPushButton(tr("Assume ±20% where empty")), QPushButton(tr("Reset"))
+        set_tooltip(self.rough_button, tr("A rough first look, for a model that gives no ranges of its own."))
+        set_tooltip(self.reset_button, tr("Back to the model's own ranges."))
+        self.rough_button.clicked.connect(self._assume)
+        self.reset_button.clicked.connect(self._reset)
+        export = export_button(self)
+        export.setAccessibleName(tr("Export {title}", title=tr("Plausible ranges")))
+        add_csv_actions(export.menu(), self, lambda: tr("Plausible ranges"), self.rows)
+        top = QHBoxLayout()
+        top.addWidget(self.answer, 1)
+        for button in (self.rough_button, self.reset_button, export):
+            top.addWidget(button)
+        self.column.addLayout(top)
+        self.column.addWidget(self.mistake)
+        self.column.addWidget(self.grid, 1)
+
+    def commit(self) -> None:
+        self.grid.commit()
+
+    def outdated(self) -> None:
+        """Nothing here is a result."""
+
+    def rows(self) -> list[list[Cell]]:
+        scenario = self._document.scenario
+        values, ranges = scenario.parameter_values(), ranged(scenario)
+        rows: list[list[Cell]] = [["parameter", "value", "low", "high"]]
+        for name in _drawn(scenario):
+            low, high = ranges.get(name, (None, None))
+            rows.append([name, values[name], low, high])
+        return rows
+
+    def follow(self, scenario: Scenario) -> None:
+        if scenario is self._listed:
+            return
+        self._listed, values, ranges = scenario, scenario.parameter_values(), ranged(scenario)
+        self.grid.set_entries(
+            [
+                {
+                    "name": name,
+                    "label": scenario.model.parameters[name].label or name,
+                    "value": rounded(values[name]),
+                    "unit": unit_text(scenario, name),
+                    "origin": provenance(scenario, name).text,
+                    **dict.fromkeys(_ENDS, ""),
+                    **{
+                        key: typed_text(significant(end, 9))
+                        for key, end in zip(_ENDS, ranges.get(name, ()), strict=False)
+                    },
+                }
+                for name in _drawn(scenario)
+            ]
+        )
+        self.grid.view.blockSignals(True)
+        for row in range(len(self.grid.entries)):
+            for field in self.grid.fields:
+                if field.key not in _ENDS and (cell := self.grid.cell(row, field.key)):
+                    cell.setFlags(cell.flags() & ~Qt.ItemFlag.ItemIsEditable)
+        self.grid.view.blockSignals(False)
+        self.reset_button.setEnabled(bool(set(scenario.plausible) - fitted_names(scenario)))
+        sentences = [tr("Type the low and high end of what each input could be. One with no range counts as certain.")]
+        if fitted_names(scenario):
+            sentences.append(tr("The fitted values are drawn from the fit, and are not listed."))
+        self.answer.setText(" ".join(sentences))
+
+    def _write(self, row: int, key: str) -> None:
+        scenario, entry = self._document.scenario, self.grid.entries[row]
+        name, texts = entry["name"], [entry[end].strip() for end in _ENDS]
+        value, limits = scenario.parameter_values()[name], scenario.model.parameters[name].range
+        self.grid.mark(None)
+        if any(texts) and not all(texts):
+            self.mistake.show_text(tr("Give both ends, or empty both. Until then the old range holds."))
+            return
+        try:
+            low, high = (read_number(text) if text else value for text in texts)
+            if not low <= value <= high:
+                raise InputError(tr("the range must hold the value, {value}. Move an end.", value=rounded(value)))
+            if low < 0 <= value and not (limits and limits[0] < 0):
+                raise InputError(tr("this input cannot be negative. Give 0 or more."))
+            changed = scenario.replace(plausible=scenario.plausible | {name: (low, high)})
+        except InputError as error:
+            self.grid.mark((row, key), explain(error))
+            self.mistake.show_error(error)
+            return
+        self.mistake.clear()
+        self._document.edit(changed, tr("change a plausible range"))
+
+    def _assume(self) -> None:
+        scenario, rough = self._document.scenario, {}
+        values, ranges = scenario.parameter_values(), ranged(scenario)
+        for name in _drawn(scenario):
+            value, limits = values[name], scenario.model.parameters[name].range
+            ends = [significant(value + side * _ROUGH_SHARE * abs(value), 9) for side in (-1, 1)]
+            if limits and limits[0] <= value <= limits[1]:
+                ends = [max(ends[0], limits[0]), min(ends[1], limits[1])]
+            if value and name not in ranges:
+                rough[name] = tuple(ends)
+        self._document.edit(scenario.replace(plausible=scenario.plausible | rough), tr("assume ranges"))
+
+    def _reset(self) -> None:
+        scenario = self._document.scenario
+        kept = {name: ends for name, ends in scenario.plausible.items() if name in fitted_names(scenario)}
+        self._document.edit(scenario.replace(plausible=kept), tr("reset the plausible ranges"))
+
+
+def _drawn(scenario: Scenario) -> list[str]:
+    """Those with a range in the model come first."""
+    names = [name for name in scenario.model.parameters if name not in fitted_names(scenario)]
+    return sorted(names, key=lambda name: scenario.model.parameters[name].plausible is None)

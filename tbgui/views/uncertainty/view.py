@@ -1,0 +1,132 @@
+"""The uncertainty tab: the plans under many draws of the inputs."""
+
+from PySide6.QtWidgets import QProgressBar, QPushButton
+
+from solver.economics.comparison import Comparison, Row
+from solver.progress import Progress
+from solver.scenarios.scenario import Scenario
+from solver.text import tr
+from solver.uncertainty.results import Uncertainty
+from solver.uncertainty.sampling import DRAWS, FEWEST_DRAWS, is_uncertain, uncertainty_steps
+from tbgui.results import Results, Snapshot
+from tbgui.views.funding.fields import amount_field
+from tbgui.views.funding.pages import PagedView
+from tbgui.views.uncertainty.bands import BandsPage
+from tbgui.views.uncertainty.page import DrawsPage
+from tbgui.views.uncertainty.plane import PlanePage
+from tbgui.views.uncertainty.ranges import RangesPage
+from tbgui.views.uncertainty.tornado import TornadoPage
+from tbgui.views.uncertainty.wording import sureness
+from tbgui.widgets.choice import add_labelled
+from tbgui.widgets.labels import set_tooltip
+from tbgui.widgets.number_field import NumberField
+from tbgui.workers.runner import Runner
+
+
+class UncertaintyView(PagedView):
+    """Draws as soon as it is on show. `uncertainty` is of the open scenario, draws and seed, or is None."""
+
+    def __init__(self, results: Results) -> None:
+        super().__init__(results)
+        self.uncertainty: Uncertainty | None = None
+        self._asked: Comparison | None = None
+        self._problem = ""
+        self.willingness = amount_field(self.document, self.mistake, "willingness")
+        self.draws = NumberField(DRAWS, tr("Draws"), minimum=FEWEST_DRAWS, whole=True)
+        self.seed = NumberField(0, tr("Seed"), minimum=0, whole=True)
+        set_tooltip(self.draws, tr("How many times every plan is run, each time with other plausible inputs."))
+        set_tooltip(self.seed, tr("The same seed gives the same draws. Try another to see how little chance matters."))
+        self.draw_button, self.cancel_button = QPushButton(tr("Draw")), QPushButton(tr("Cancel"))
+        self.bar = QProgressBar(textVisible=False)
+        self.bar.setFixedSize(120, 10)
+        self.bar.setAccessibleName(tr("Progress"))
+        add_labelled(self.options, tr("Willing to pay"), self.willingness)
+        for field in (self.draws, self.seed):
+            field.setFixedWidth(field.width() * 2 // 3)
+            add_labelled(self.options, field.accessibleName(), field)
+            field.edited.connect(self._draw_again)
+            field.rejected.connect(self.mistake.show_error)
+            field.restored.connect(self.mistake.clear)
+        self.options.addSpacing(10)
+        for part in (self.bar, self.cancel_button, self.draw_button):
+            self.options.addWidget(part)
+        self.runner = Runner(self)
+        self.runner.progressed.connect(self._progressed)
+        self.runner.finished.connect(self._finished)
+        self.runner.failed.connect(self._failed)
+        self.runner.cancelled.connect(self._redraw)
+        self.runner.busy_changed.connect(self._show_busy)
+        self.draw_button.clicked.connect(self._draw_again)
+        self.cancel_button.clicked.connect(self.runner.cancel)
+        self.add_page("bands", tr("Outcomes"), tr("How much could the plan avert, and cost?"), BandsPage())
+        self.add_page("plane", tr("Value for money"), tr("How often is each plan the best buy?"), PlanePage())
+        self.add_page("tornado", tr("What matters most"), tr("Which input is worth finding out?"), TornadoPage())
+        self.add_page("ranges", tr("Plausible ranges"), tr("What is drawn, and from where?"), RangesPage(self.document))
+        self._show_busy(False)
+
+    def outdated(self) -> None:
+        super().outdated()
+        self._forget()
+
+    def refresh(self) -> None:
+        super().refresh()
+        if self.shown is None and self.results.snapshot.comparison is not None:
+            self.answer.setText(self._waiting_text(self.document.scenario))
+            self.answer.setEnabled(True)
+            self.message.show_error(self._problem)
+
+    def show_row(self, comparison: Comparison, row: Row) -> bool:
+        if self._asked is not comparison:
+            self._forget()
+            self._asked = comparison
+            if is_uncertain(comparison.scenario):
+                count, seed = (int(field.value() or 0) for field in (self.draws, self.seed))
+                self.runner.start(uncertainty_steps(comparison, count, seed))
+            else:
+                self.show_page("ranges")
+        if self.uncertainty is None:
+            self.page.outdated()
+            return False
+        self.answer.setText(sureness(self.uncertainty, row))
+        if isinstance(self.page, DrawsPage):
+            self.page.show_draws(self.uncertainty, row)
+        return True
+
+    def warning(self, snapshot: Snapshot) -> str:
+        limit = tr("The intervals cover the fit and the plausible ranges, not what the model leaves out.")
+        return " ".join(filter(None, [super().warning(snapshot), limit]))
+
+    def _waiting_text(self, scenario: Scenario) -> str:
+        if self.runner.busy:
+            return tr("Running every plan under other plausible inputs…")
+        if not is_uncertain(scenario):
+            return tr("Nothing says how uncertain the inputs are. Give some a plausible range, or fit to data.")
+        return tr("There are no draws.") if self._problem else tr("The draws were cancelled. Press Draw to make them.")
+
+    def _forget(self) -> None:
+        self.runner.abandon()
+        self.uncertainty, self._asked, self._problem = None, None, ""
+
+    def _draw_again(self) -> None:
+        self.mistake.clear()
+        self._forget()
+        self._redraw()
+
+    def _show_busy(self, busy: bool) -> None:
+        self.bar.setMaximum(0)
+        self.bar.setVisible(busy)
+        self.cancel_button.setVisible(busy)
+        self.draw_button.setVisible(not busy)
+
+    def _progressed(self, progress: Progress) -> None:
+        if progress.fraction is not None:
+            self.bar.setMaximum(100)
+            self.bar.setValue(max(self.bar.value(), round(100 * progress.fraction)))
+
+    def _finished(self, found: Uncertainty) -> None:
+        self.uncertainty = found
+        self._redraw()
+
+    def _failed(self, reason: str) -> None:
+        self._problem = reason
+        self._redraw()

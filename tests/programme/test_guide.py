@@ -1,0 +1,206 @@
+import zipfile
+
+import pytest
+
+from solver.calibration.guide import routine_budget
+from solver.scenarios.files import load_scenario
+from solver.tables.series import Selection
+
+
+@pytest.fixture
+def start(open_window, idle):
+    def show(source=None):
+        window = open_window(source)
+        guide = window.show_view("guide")
+        idle()
+        return window, guide
+
+    return show
+
+
+def choose_place(guide, idle, path, column, place, value=None):
+    guide.cases.panel.open_path(path, Selection(value=value, where=((column, place),)))
+    idle()
+
+
+def go_on(guide, idle):
+    guide.next_button.click()
+    idle()
+
+
+def test_from_a_case_file_to_the_report(start, idle, gui, case_file, estimates_file, choose_file, type_into, tmp_path):
+    window, guide = start()
+    assert not guide.next_button.isEnabled()
+    choose_file(case_file)
+    guide.cases.panel.open_button.click()
+    idle()
+    assert "added up" in guide.cases.note.text()
+    rows = guide.cases.panel.choices.filters[0].text
+    rows.setCurrentIndex(rows.findText("Lake District"))
+    rows.activated.emit(rows.currentIndex())
+    idle()
+    assert guide.cases.series.years == tuple(range(2010, 2025))
+    go_on(guide, idle)
+
+    go_on(guide, idle)
+    assert guide.steps[guide.index] is guide.figures, "the population is needed"
+    choose_file(estimates_file)
+    guide.figures.panel.open_button.click()
+    idle()
+    last = {name: figure.series.values[-1] for name, figure in guide.figures.figures.items()}
+    assert last == {
+        name: round(2400 * 1.01**19 * k) for name, k in (("population", 500), ("cases", 1.4), ("deaths", 0.2))
+    }
+    go_on(guide, idle)
+
+    assert guide.treatment.form.tags["lost"].text() == "Assumption"
+    type_into(guide.treatment.form.fields["lost"], "8%")
+    type_into(guide.treatment.form.sources["lost"], "Cohort report")
+    assert not guide.treatment.form.tags["lost"].text()
+    go_on(guide, idle)
+
+    assert guide.fit.found.mmre("notifications") < 0.03
+    assert guide.unsaved()
+    assert window.document.scenario.calibration is None
+    guide.next_button.click()
+    assert not guide.unsaved()
+    assert window.document.path is None
+    assert window.document.dirty
+
+    type_into(guide.costs.currency, "IDR")
+    guide.next_button.click()
+    assert guide.steps[guide.index] is guide.costs, "a currency needs its rate"
+    assert window.document.scenario.currency == ""
+    type_into(guide.costs.rate, "15000")
+    type_into(guide.costs.form.fields["cost_contact"], "500000")
+    type_into(guide.costs.rate, "16000")
+    type_into(guide.costs.price_year, "2024")
+    guide.next_button.click()
+
+    type_into(guide.budget.years, "3")
+    type_into(guide.budget.discount, "5%")
+    type_into(guide.budget.yearly, "1000")
+    assert "below the cost of routine care" in guide.budget.shortfall.text()
+    type_into(guide.budget.extra, "2e9")
+    assert guide.budget.willingness.value() == 1000 * 16_000
+    type_into(guide.budget.willingness, "8e7")
+    assert not guide.budget.shortfall.text()
+    go_on(guide, idle)
+
+    scenario = window.document.scenario
+    values = scenario.parameter_values()
+    assert (values["lost"], values["cost_contact"], values["cost_care"]) == (0.08, 500_000, 300 * 16_000)
+    assert (scenario.start_year, scenario.discount, scenario.willingness) == (2025, 0.05, 8e7)
+    assert (scenario.sources, scenario.price_year) == ({"lost": "Cohort report"}, 2024)
+    assert scenario.yearly_budget == routine_budget(scenario) + 2e9
+    # Routine care is the notified cases times their unit cost.
+    assert routine_budget(scenario) == pytest.approx(2400 * 1.01**22 * 300 * 16_000, rel=0.05)
+    assert guide.outcome.question.text().startswith("Recommended: ")
+    assert "IDR" in guide.outcome.question.text()
+    assert "assumptions" in guide.outcome.warnings.text()
+
+    choose_file(tmp_path / "plan.pdf")
+    guide.outcome.buttons["report"].click()
+    idle()
+    assert (tmp_path / "plan.pdf").read_bytes().startswith(b"%PDF")
+    with zipfile.ZipFile(tmp_path / "plan.xlsx") as workbook:
+        assert any(b"Cohort report" in workbook.read(name) for name in workbook.namelist())
+    assert "plan.pdf" in guide.outcome.saved.text()
+    choose_file(tmp_path / "plan.toml")
+    guide.outcome.buttons["save"].click()
+    assert load_scenario(tmp_path / "plan.toml") == scenario
+
+
+def test_a_poor_fit_needs_an_override(start, idle, type_into):
+    window, guide = start()
+    guide.cases.panel.type_numbers(range(2019, 2025), [900, 20, 4000, 15, 5000, 30])
+    idle()
+    go_on(guide, idle)
+    people = guide.figures.figures["population"]
+    type_into(people.amount, "450")
+    assert "no more than the 5,000 cases" in guide.figures.mistake.text()
+    guide.go_to(3)
+    assert guide.index == 1
+    type_into(people.amount, "450,000.0")
+    guide.figures.figures["cases"].choose("share")
+    type_into(guide.figures.figures["cases"].share, "60")
+    guide.go_to(6)
+    idle()
+    assert guide.index == 3
+    assert guide.fit.request.settings.detected == 0.6
+    assert "too poor" in guide.fit.question.text()
+    assert not guide.next_button.isEnabled()
+    guide.go_to(6)
+    assert guide.index == 3
+    guide.fit.override.click()
+    guide.next_button.click()
+    assert guide.index == 4
+    assert not window.document.scenario.calibration.usable
+
+
+def test_a_saved_fit_is_shown_and_revised_as_one_edit(start, idle, calibrated, type_into):
+    window, guide = start(calibrated)
+    record = calibrated.calibration
+    assert guide.cases.series == record.observing("notifications")
+    assert guide.fit.found.values["beta"] == pytest.approx(record.best["beta"], rel=1e-3)
+    guide.go_to(5)
+    assert guide.index == 5
+    assert window.document.scenario is calibrated, "looking changes nothing"
+
+    guide.go_to(3)
+    type_into(guide.fit.leave_out, "2020-21")
+    assert "not a year" in guide.fit.mistake.text()
+    assert not guide.next_button.isEnabled()
+    type_into(guide.fit.leave_out, "2020-2021")
+    assert guide.fit.found is None
+    idle()
+    guide.next_button.click()
+    revised = window.document.scenario
+    assert revised.calibration.leave_out == (2020, 2021)
+    assert (revised.yearly_budget, revised.strategies) == (calibrated.yearly_budget, calibrated.strategies)
+    window.document.undo()
+    assert window.document.scenario is calibrated
+    assert guide.fit.leave_out.text() == ""
+
+
+def test_another_place_keeps_nothing_of_the_first(start, idle, calibrated, case_file, type_into, tmp_path):
+    window, guide = start(calibrated)
+    window.document.save(tmp_path / "first.toml")
+    guide.go_to(0)
+    choose_place(guide, idle, case_file, "district", "Hill District")
+    assert [figure.series for figure in guide.figures.figures.values()] == [None] * 3
+    guide.go_to(6)
+    assert guide.index == 1
+
+    elsewhere = tmp_path / "elsewhere.csv"
+    elsewhere.write_text(
+        "area,year,population\nNorth,2023,700000\nSouth,2023,800000\nEast,2023,900000\n"
+        "North,2024,710000\nSouth,2024,810000\nEast,2024,910000\n"
+    )
+    guide.open_file(elsewhere)
+    idle()
+    assert "not found in the second file" in guide.figures.mistake.text()
+    assert guide.figures.figures["population"].series is None
+    guide.figures.remove_button.click()
+    type_into(guide.figures.figures["population"].amount, "500000")
+    guide.go_to(3)
+    idle()
+    guide.next_button.click()
+    scenario = window.document.scenario
+    assert (scenario.calibration.place, scenario.yearly_budget, window.document.path) == ("Hill District", None, None)
+    assert sum(scenario.initial_values().values()) == pytest.approx(500_000, rel=0.02)
+
+
+def test_whos_two_files_need_only_a_place(start, idle, real_data):
+    _, guide = start()
+    choose_place(guide, idle, real_data / "who-notifications.csv", "country", "Brazil", "c_newinc")
+    go_on(guide, idle)
+    guide.open_file(real_data / "who-estimates.csv")
+    idle()
+    for place in ("Brazil", "India"):
+        guide.cases.panel.select(Selection(value="c_newinc", where=(("country", place),)))
+        idle()
+        sources = [figure.series.source for figure in guide.figures.figures.values()]
+        for source, column in zip(sources, ("e_pop_num", "e_inc_num", "e_mort_num"), strict=True):
+            assert column in source
+            assert place in source
