@@ -8,6 +8,7 @@ import sys
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from babel.messages import Catalog
 from babel.messages.pofile import read_po, write_po
@@ -18,23 +19,28 @@ from solver.translating import reworded
 ROOT = Path(__file__).resolve().parent.parent
 
 
-def source_texts() -> Iterator[tuple[str, Path]]:
-    """Each text with its file: those marked in the code, then those of the models and examples."""
+class Text(NamedTuple):
+    path: Path
+    english: str
+    context: str | None = None
+
+
+def source_texts() -> Iterator[Text]:
+    """Those marked in the code, then those of the models and examples."""
     for path in sorted([*ROOT.glob("solver/**/*.py"), *ROOT.glob("tbgui/**/*.py")]):
-        yield from ((text, path) for text in marked_texts(path))
+        yield from marked_texts(path)
     for path in sorted(ROOT.glob("resources/*/*.toml")):
-        yield from ((text, path) for text in _texts_in(path) if text)
+        yield from (Text(path, text) for text in _texts_in(path) if text)
 
 
-def marked_texts(path: Path) -> Iterator[str]:
+def marked_texts(path: Path) -> Iterator[Text]:
     """From the syntax tree: Babel's own extractor loses calls that are nested in others or in f-strings."""
     calls = [node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.Call)]
     for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset)):
         if isinstance(call.func, ast.Name) and call.func.id in ("tr", "later"):
-            text = call.args[0]
-            if not (isinstance(text, ast.Constant) and isinstance(text.value, str)):
-                raise SystemExit(f"{path}, line {call.lineno}: give {call.func.id} a whole literal, with named fields.")
-            yield text.value
+            if not all(isinstance(argument, ast.Constant) for argument in call.args):
+                raise ValueError(f"{path}, line {call.lineno}: give {call.func.id} a whole literal, with named fields.")
+            yield Text(path, *map(ast.literal_eval, call.args))
 
 
 def _texts_in(path: Path) -> list[str]:
@@ -59,8 +65,8 @@ def read_catalogue(code: str) -> Catalog:
 def updated(code: str) -> Catalog:
     """A text that has changed a little keeps its old translation, marked fuzzy: it is not shown until checked."""
     catalogue, template = read_catalogue(code), Catalog()
-    for text, path in source_texts():
-        template.add(text, locations=[(path.relative_to(ROOT).as_posix(), 0)])
+    for path, english, context in source_texts():
+        template.add(english, context=context, locations=[(path.relative_to(ROOT).as_posix(), 0)])
     catalogue.update(template, update_creation_date=False)
     for message in catalogue:
         message.flags &= {"fuzzy"}  # Babel takes "95% of" for a format

@@ -23,8 +23,9 @@ LANGUAGES = {ENGLISH: Language("English", False), "id": Language("Bahasa Indones
 TRANSLATIONS = RESOURCES / "translations"
 VARIABLE = "TBGUI_LANGUAGE"
 
+_EMPTY = '""\n'
 _QUOTED = r'((?:".*"\n)+)'
-_ENTRY = re.compile(rf"^(#,.*fuzzy.*\n(?:#\|.*\n)*)?msgid {_QUOTED}msgstr {_QUOTED}", re.MULTILINE)
+_ENTRY = re.compile(rf"^(#,.*fuzzy.*\n(?:#\|.*\n)*)?(?:msgctxt "(.*)"\n)?msgid {_QUOTED}msgstr {_QUOTED}", re.MULTILINE)
 
 _code = ENGLISH
 
@@ -61,9 +62,14 @@ def _system_preferences() -> list[str]:
     return [] if setting in ("C", "POSIX") else [*os.environ.get("LANGUAGE", "").split(":"), setting]
 
 
-def translated(text: str, code: str | None = None) -> str:
+def translated(text: str, code: str | None = None, *, context: str = "") -> str:
     """As the catalogue has it, or else unchanged."""
-    return catalogue(code or _code).get(text, text)
+    return catalogue(code or _code).get(f"{context}\x04{text}" if context else text, text)
+
+
+def in_english(word: str) -> str:
+    """The way back, for a word that translates only one."""
+    return next((source for source, text in catalogue(_code).items() if text == word), word)
 
 
 @cache
@@ -72,8 +78,11 @@ def catalogue(code: str) -> Mapping[str, str]:
     if code == ENGLISH:
         return {}
     entries = _ENTRY.findall((TRANSLATIONS / f"{code}.po").read_text(encoding="utf-8-sig") + "\n")
-    pairs = ((_unquoted(source), _unquoted(text)) for fuzzy, source, text in entries if not fuzzy)
-    return {source: text for source, text in pairs if source and text}
+    return {
+        (f"{context}\x04" if context else "") + _unquoted(source): _unquoted(text)
+        for fuzzy, context, source, text in entries
+        if not fuzzy and _EMPTY not in (source, text)
+    }
 
 
 def _unquoted(lines: str) -> str:

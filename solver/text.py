@@ -15,12 +15,14 @@ class _Filler(string.Formatter):
         return format(value, spec) if spec in ("", "g") else localised(format(value, spec))
 
 
-def tr(template: str, /, **values: object) -> str:
+def tr(template: str, context: str = "", /, **values: object) -> str:
     """Translate a sentence meant for users, and fill it in. Templates are whole literals, to be extracted.
 
     A field with a format, like {count:,}, gets the language's marks; {value:g} quotes a number as a file spells it.
+    `context` parts two senses of one English word, as in tr("Fit", "button").
     """
-    return _Filler().vformat(translated(template), (), values) if values else translated(template)
+    text = translated(template, context=context)
+    return _Filler().vformat(text, (), values) if values else text
 
 
 def later(text: str) -> str:

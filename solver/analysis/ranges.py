@@ -42,7 +42,9 @@ def span_near(scenario: Scenario, name: str) -> Span:
 
 def checked_span(span: Span) -> Span:
     if not (np.isfinite(span).all() and span[0] < span[1]):
-        message = tr("The range from {low:g} to {high:g} is empty. Put the lower end first.", low=span[0], high=span[1])
+        message = tr(
+            "The range from {low:.6g} to {high:.6g} is empty. Put the lower end first.", low=span[0], high=span[1]
+        )
         raise InputError(message)
     return span
 

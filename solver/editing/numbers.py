@@ -13,17 +13,18 @@ _FIRST_GROUP = r"[+-]?[1-9][0-9]{0,2}"
 def typed_number(text: str, *, decimal_comma: bool = False) -> float:
     """Takes exponents, either decimal mark, groups of thousands and a percent sign.
 
-    "1,500" is refused unless the user's language writes decimals with a comma: it could mean either.
+    "1,500" could mean either, and is refused; where decimals are written with a comma, "1.500" is refused instead.
     """
     digits = re.sub(r"(?<=[0-9])[\s'’_](?=[0-9]{3}(?![0-9]))", "", text.strip()).replace("−", "-")
     percent = digits.endswith("%")
     digits = digits.removesuffix("%").rstrip()
-    if not decimal_comma and re.fullmatch(_FIRST_GROUP + ",[0-9]{3}", digits):
+    thousands, point = (".", ",") if decimal_comma else (",", ".")
+    if re.fullmatch(rf"{_FIRST_GROUP}[{thousands}][0-9]{{3}}", digits):
         message = tr(
             '"{text}" could mean {whole} or {decimal}. Type the one you mean.',
             text=digits,
-            whole=digits.replace(",", ""),
-            decimal=digits.replace(",", ".").rstrip("0").rstrip("."),
+            whole=digits.replace(thousands, ""),
+            decimal=digits.replace(thousands, point).rstrip("0").rstrip(point),
         )
         raise InputError(message)
     for group, mark in ((",", "."), (".", ",")):

@@ -10,7 +10,7 @@ from functools import lru_cache
 from solver.errors import InputError
 from solver.tables.grid import EXACT, fold, tidy
 from solver.tables.questions import AmbiguityError, Choice
-from solver.text import tr
+from solver.text import localised, tr
 
 _MISSING = re.compile(
     r"[-.…:?_/]*|n\.?[ /]?[ad]\.?|s[/.][di]\.?|#n/[ad]|#nv|<na>|\\n|nan|null|none|nil|missing|unknown"
@@ -158,7 +158,7 @@ def decimal_mark(
     line, text = column.doubtful
     number = reading(text)
     assert number is not None
-    values = {mark: f"{number.under(mark):.12g}" for mark in ".,"}
+    values = {mark: localised(f"{number.under(mark):.12g}") for mark in ".,"}
     as_thousands = max(".,", key=lambda mark: abs(number.under(mark) or 0))
     mark = next(iter(column.proofs), None) or _likely_mark(column, as_thousands, separator, counts, others)
     if mark is None:

@@ -8,7 +8,7 @@ from solver.editing.notation import symbol_html
 from solver.editing.numbers import number_text
 from solver.editing.settings import Setting, slider_value, widened
 from solver.errors import InputError
-from solver.text import tr
+from solver.text import localised, tr
 from tbgui.document import Document
 from tbgui.notices import explain
 from tbgui.widgets.labels import ElidedLabel, plain_label, sentence_case, set_tooltip, shortened
@@ -48,7 +48,7 @@ class SettingRow(QWidget):
         self._keys_done.timeout.connect(self._end_keys)
         self.reset_button = QToolButton(text="↺", autoRaise=True)
         self.reset_button.setAccessibleName(tr("Reset {name}", name=self.name))
-        default = "—" if setting.default is None else number_text(setting.default)
+        default = "—" if setting.default is None else localised(number_text(setting.default))
         set_tooltip(self.reset_button, tr("Back to {value}", value=default))
         self.reset_button.clicked.connect(self._reset)
         policy = self.reset_button.sizePolicy()

@@ -1,7 +1,5 @@
 """A field for one number. `QDoubleSpinBox` rounds, and misreads exponents and decimal marks."""
 
-import re
-
 from PySide6.QtCore import QLocale, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
@@ -87,21 +85,13 @@ class NumberField(QLineEdit):
             if self._optional:
                 return None
             raise InputError(tr("the field is empty. Type a number."))
-        if QLocale().decimalPoint() == "," and re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", text):
-            message = tr(
-                '"{text}" could mean {whole} or {decimal}. Type the one you mean.',
-                text=text,
-                whole=text.replace(".", ""),
-                decimal=text.replace(".", ","),
-            )
-            raise InputError(message)
         value = read_number(text)
         if self._whole and not value.is_integer():
             raise InputError(tr("{value} is not a whole number. Leave out the decimals.", value=text))
         if self.minimum is not None and value < self.minimum:
-            raise InputError(tr("{value} is too low. Give {limit:g} or more.", value=text, limit=self.minimum))
+            raise InputError(tr("{value} is too low. Give {limit:.6g} or more.", value=text, limit=self.minimum))
         if self.maximum is not None and value > self.maximum:
-            raise InputError(tr("{value} is too high. Give {limit:g} or less.", value=text, limit=self.maximum))
+            raise InputError(tr("{value} is too high. Give {limit:.6g} or less.", value=text, limit=self.maximum))
         return int(value) if self._whole else value
 
     def _show(self, in_full: bool) -> None:

@@ -12,7 +12,7 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
 from solver.tables.writing import Cell, Rows, write_csv
-from solver.text import rounded, tr
+from solver.text import localised, rounded, tr
 from tbgui.theme import colours, in_this_theme, series_colour, theme
 from tbgui.widgets.files import add_csv_actions
 from tbgui.widgets.labels import plain_label, set_tooltip, shortened
@@ -238,7 +238,9 @@ class Plot(QWidget):
 
     def _series_at(self, x: float, y: float) -> str:
         _, x_label, y_label = self.labels
-        shown = (lambda x: f"{x:.2f}".rstrip("0").rstrip(".")) if self.item.getAxis("bottom").years else rounded
+        shown = (
+            (lambda x: localised(f"{x:.2f}".rstrip("0").rstrip("."))) if self.item.getAxis("bottom").years else rounded
+        )
         curves = [each for each in self.series if len(each.x) > 1 and not each.symbol and np.all(np.diff(each.x) >= 0)]
         if points := self._points_near(x, y, [each for each in self.series if each not in curves]):
             names = [shortened(name) for name, *point in points if tuple(point) == points[0][1:] and name]

@@ -12,6 +12,7 @@ from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersisten
 from PySide6.QtGui import QAction, QColor, QGuiApplication, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QTableView, QVBoxLayout, QWidget
 
+from solver.language import in_english
 from solver.tables.writing import Cell, csv_text, write_csv
 from solver.text import localised, rounded, tr
 from tbgui.theme import colours, in_this_theme
@@ -26,6 +27,7 @@ _DISPLAY, _TOOLTIP, _ALIGNMENT, _DECORATION, _BACKGROUND, _FONT = _ROLES = (
     *(_Role.DecorationRole.value, _Role.BackgroundRole.value, _Role.FontRole.value),
 )
 _WIDEST_COLUMN = 300
+_STATUS_KEYS = ("status", "stability")  # programs read these words, so an export has them in English
 
 
 @dataclass(frozen=True)
@@ -117,6 +119,10 @@ def _shown(value: Cell, digits: int | None) -> str:
     if value is None or math.isnan(value):
         return ""
     return localised(f"{value:.12g}") if digits is None else rounded(value, digits)
+
+
+def _exported(key: str, value: Cell) -> Cell:
+    return in_english(value) if key in _STATUS_KEYS and isinstance(value, str) else value
 
 
 class Table(QWidget):
@@ -219,7 +225,8 @@ class Table(QWidget):
     def rows(self) -> list[Sequence[Cell]]:
         """The keys, then the rows as they are sorted."""
         cells = self._cells
-        return [[column.key for column in cells.columns], *(cells.rows[row] for row in cells.order)]
+        keys = [column.key for column in cells.columns]
+        return [keys, *(list(map(_exported, keys, cells.rows[row])) for row in cells.order)]
 
     def save(self, path: Path, *, decimal_comma: bool = False) -> None:
         write_csv(path, self.rows(), decimal_comma=decimal_comma)

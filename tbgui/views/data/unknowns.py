@@ -11,7 +11,7 @@ from solver.fitting.wording import with_name
 from solver.models.model import Model, Quantity
 from solver.scenarios.record import FitSettings
 from solver.scenarios.scenario import Scenario
-from solver.text import tr
+from solver.text import localised, tr
 from tbgui.widgets.labels import literal, plain_label, set_tooltip, shortened
 from tbgui.widgets.number_field import NumberField
 
@@ -79,7 +79,9 @@ class Unknowns(QWidget):
         for name, row in self.rows.items():
             for side, field in enumerate((row.low, row.high)):
                 field.setEnabled(name in self._defaults)
-                field.setPlaceholderText(f"{self._defaults[name][side]:.7g}" if name in self._defaults else "")
+                field.setPlaceholderText(
+                    localised(f"{self._defaults[name][side]:.7g}") if name in self._defaults else ""
+                )
 
     def free(self) -> tuple[str, ...]:
         if self._ticked is not None:
