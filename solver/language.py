@@ -25,7 +25,7 @@ VARIABLE = "TBGUI_LANGUAGE"
 
 _EMPTY = '""\n'
 _QUOTED = r'((?:".*"\n)+)'
-_ENTRY = re.compile(rf"^(#,.*fuzzy.*\n(?:#\|.*\n)*)?(?:msgctxt "(.*)"\n)?msgid {_QUOTED}msgstr {_QUOTED}", re.MULTILINE)
+_ENTRY = re.compile(rf'^(#,.*fuzzy.*\n(?:#\|.*\n)*)?(?:msgctxt "(.*)"\n)?msgid {_QUOTED}msgstr {_QUOTED}', re.MULTILINE)
 
 _code = ENGLISH
 
