@@ -74,7 +74,7 @@ def in_english(word: str) -> str:
 
 @cache
 def catalogue(code: str) -> Mapping[str, str]:
-    """Read from the .po file itself, which takes a few milliseconds, so that there is nothing to compile."""
+    """Read from the .po file itself, so that there is nothing to compile."""
     if code == ENGLISH:
         return {}
     entries = _ENTRY.findall((TRANSLATIONS / f"{code}.po").read_text(encoding="utf-8-sig") + "\n")
@@ -86,4 +86,5 @@ def catalogue(code: str) -> Mapping[str, str]:
 
 
 def _unquoted(lines: str) -> str:
-    return str(json.loads(lines.replace('"\n"', ""), strict=False))
+    quoted = lines.replace('"\n"', "")
+    return str(json.loads(quoted, strict=False)) if "\\" in quoted else quoted[1:-2]

@@ -42,7 +42,7 @@ class _Fold(QWidget):
         self.set_open(bool(settings().value(self._key, section.key in ("period", "parameters"), bool)))
 
     def set_open(self, opened: bool) -> None:
-        self.button.setAccessibleDescription(tr("Open") if opened else tr("Closed"))
+        self.button.setAccessibleDescription(tr("Open", "state") if opened else tr("Closed"))
         self.button.setArrowType(Qt.ArrowType.DownArrow if opened else Qt.ArrowType.RightArrow)
         self.body.setVisible(opened)
 

@@ -58,7 +58,7 @@ class SpanFields(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.low, self.high = (NumberField(None, name, optional=True) for name in (tr("From"), tr("To")))
+        self.low, self.high = (NumberField(None, name, optional=True) for name in (tr("From"), tr("To", "range")))
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)

@@ -87,7 +87,7 @@ class PairingPage(Page):
             ("", self.pin_button),
             ("", self.other_button),
             (tr("Pinned"), self.strategies[0]),
-            (tr("Open"), self.strategies[1]),
+            (tr("Open", "state"), self.strategies[1]),
         )
         self.plots, self.table = [Plot(years=True) for _ in range(3)], Table(tr("Totals over each horizon"))
         row = QWidget()

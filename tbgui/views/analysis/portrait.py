@@ -35,7 +35,7 @@ def draw_portrait(plot: Plot, portrait: Portrait) -> None:
         series.append(Series(name, x, y, colour, width=width, in_legend=index < 2))
     series.reverse()
     starts = np.array([path.states[0, axes] for path in portrait.paths])
-    series.append(Series(tr("Start"), starts[:, 0], starts[:, 1], theme.muted, "none", "t1", size=8))
+    series.append(Series(tr("Start", "point"), starts[:, 0], starts[:, 1], theme.muted, "none", "t1", size=8))
     points = portrait.equilibria.points
     for name, point in zip(equilibrium_names(points), points, strict=True):
         x, y = (np.array([point.state[axis]], dtype=float) for axis in portrait.names)

@@ -48,7 +48,7 @@ class DataView(View):
         self._record: FitRecord | None = None
         self.panel, self.form, self.pages = CaseFilePanel(), Form(document.scenario), Pages()
         self.answer, self.error, self.caveats, self.incomplete = headline(), Message(), Message(), Message()
-        self.fit_button, self.cancel_button = QPushButton(tr("Fit")), QPushButton(tr("Cancel"))
+        self.fit_button, self.cancel_button = QPushButton(tr("Fit", "button")), QPushButton(tr("Cancel"))
         self.plan_button, self.leave_out_button = QPushButton(tr("Plan from here")), QPushButton(tr("Leave out"))
         set_tooltip(self.fit_button, tr("Find the values with which the model follows the data best."))
         set_tooltip(self.cancel_button, tr("Stop, and keep the best curve so far."))
