@@ -142,4 +142,5 @@ def expect(holds: object, claim: str) -> None:
 
 
 if __name__ == "__main__":
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]  # a Windows log may have no β
     main(Path(sys.argv[1] if sys.argv[1:] else "dist"))

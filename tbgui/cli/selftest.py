@@ -50,6 +50,7 @@ def _parts() -> Iterator[Finding]:
         tr("Equations"): files.equations,
         tr("Examples"): files.examples,
         tr("Manual"): files.manual,
+        tr("Translations"): files.translations,
         tr("Program modules"): files.modules,
     }
     for name, check in checks.items():

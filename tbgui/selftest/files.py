@@ -13,6 +13,7 @@ from python_calamine import CalamineWorkbook
 
 import solver
 import tbgui
+from solver.language import ENGLISH, LANGUAGES, catalogue
 from solver.scenarios.files import example_paths, load_scenario, save_scenario
 from solver.tables.reading import read_series
 from solver.tables.series import Selection
@@ -86,6 +87,12 @@ def manual() -> str:
     pages = [page for page in manual_pages() if page.read_text(encoding="utf-8")]
     require(pages, tr("its pages are missing"))
     return tr("{count} pages", count=len(pages))
+
+
+def translations() -> str:
+    sizes = [len(catalogue(code)) for code in LANGUAGES if code != ENGLISH]
+    require(all(sizes), tr("they are missing"))
+    return tr("{count} loaded", count=sum(sizes))
 
 
 def modules() -> str:

@@ -1,5 +1,8 @@
 """The real window: a solved example on screen, and closing in the middle of a solve."""
 
+import contextlib
+import logging
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -7,8 +10,9 @@ from collections.abc import Callable, Iterator
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 
 from solver.text import tr
+from tbgui.notices import log
 from tbgui.selftest.verdicts import require
-from tbgui.session import first_window, start_application
+from tbgui.session import first_window, report_uncaught, start_application
 from tbgui.views.solved import SolvedView
 from tbgui.workers.runner import activity
 
@@ -17,7 +21,7 @@ _SECONDS_AT_MOST = 120
 
 def stages() -> Iterator[str]:
     """Yields what has been seen, as soon as it has."""
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, _faults() as faults:
         # The user's layout and any work that awaits recovery are left alone.
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
         application = start_application()
@@ -32,14 +36,35 @@ def stages() -> Iterator[str]:
             yield tr("an example is solved and on screen ({platform})", platform=application.platformName())
             for tab in window.catalogue:
                 window.show_view(tab.key).repaint()
+            require(not faults, "; ".join(faults))
             yield tr("{count} views were opened", count=len(window.views))
             window.document.open(window.document.scenario.replace(solver={"method": "direct"}))
             _wait(lambda: results.runner.progress or not results.runner.busy)
             require(results.runner.busy, results.problem or tr("the solve ended too soon"))
             require(window.close() and not activity().workers, tr("it did not close"))
+            require(not faults, "; ".join(faults))
             yield tr("it closed during a solve")
         finally:
             activity().shut_down()
+
+
+@contextlib.contextmanager
+def _faults() -> Iterator[list[str]]:
+    """Errors in slots and in workers do not reach the caller: the window only logs them."""
+    found: list[str] = []
+
+    def note(record: logging.LogRecord) -> bool:
+        if record.exc_info:
+            found.append(repr(record.exc_info[1]))
+        return True
+
+    previous, sys.excepthook = sys.excepthook, report_uncaught
+    log.addFilter(note)
+    try:
+        yield found
+    finally:
+        log.removeFilter(note)
+        sys.excepthook = previous
 
 
 def _wait(done: Callable[[], object]) -> None:

@@ -57,3 +57,11 @@ def test_a_failure_is_named_and_the_rest_still_run(tbgui, monkeypatch, qapp):
 def test_a_wrong_number_does_not_pass(found):
     with pytest.raises(FailedError, match="exact answer is"):
         agreement(found, [1, 2], 1e-3)
+
+
+def test_an_error_that_the_window_survives_still_fails_it():
+    broken = "from tbgui.results import Results\nResults._progressed = lambda *_: 1 / 0\n" + WATCHED
+    command = [sys.executable, "-c", broken, "selftest", "--window"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8", check=False)
+    assert done.returncode == 1
+    assert "FAILED  Window: ZeroDivisionError" in done.stdout
