@@ -7,7 +7,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 
-from PySide6.QtCore import QEventLoop, QSettings, QTimer
+from PySide6.QtCore import QEvent, QEventLoop, QSettings, QTimer
 
 from solver.text import tr
 from tbgui.notices import log
@@ -45,7 +45,10 @@ def stages() -> Iterator[str]:
             require(not faults, "; ".join(faults))
             yield tr("it closed during a solve")
         finally:
-            activity().shut_down()
+            window.close()
+            # Now, while its Python side is whole: left to the interpreter's exit, its plots may get events too late.
+            window.deleteLater()
+            application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 @contextlib.contextmanager
