@@ -102,6 +102,14 @@ def _caveats(found: Calibration) -> list[str]:
         )
     elif evidence.assumes_trend:
         caveats.append(tr("Incidence is given for few of the years. The fit assumes that it changes slowly."))
+    if posterior.scenario.model.counts("deaths") and not posterior.settings.observing("deaths"):
+        deaths = found.curve("deaths")
+        message = tr(
+            "No deaths were given, so the model's {deaths} a year rest on assumed death rates and may be far off. "
+            "Patients who are treated but not reported count as untreated, which overstates deaths.",
+            deaths=rounded(float(f"{deaths.model[-1]:.2g}")),
+        )
+        caveats.append(message)
     caveats += _data_caveats(found)
     for name, surprise in posterior.unknowns.surprises(found.point).items():
         if _SURPRISING < abs(surprise) <= 1.5 * _SURPRISING:

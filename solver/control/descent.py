@@ -10,6 +10,7 @@ from solver.control.passes import Passes
 from solver.control.pricing import Pricing
 from solver.simulation.results import Plan, Trajectory
 
+_NOTHING = 1e-15  # an objective of exactly 0 has no relative error
 _MEMORY = 12
 _BACKTRACKS = 30
 _SUFFICIENT_DECREASE = 1e-4
@@ -55,7 +56,7 @@ class Descent:
     @property
     def scale(self) -> float:
         """The size against which errors of the objective are relative."""
-        return abs(self.passes.problem.burden_weight * self.burden) + abs(self._spending) * self._unbudgeted + 1e-300
+        return abs(self.passes.problem.burden_weight * self.burden) + abs(self._spending) * self._unbudgeted + _NOTHING
 
     def tolerance(self, of_objective: float, of_cost: float) -> float:
         """A cost that is a small part of the objective needs a tighter optimum to be right itself."""

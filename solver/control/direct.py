@@ -38,11 +38,12 @@ def _refine(problem: Problem, plan: Plan) -> Steps[Solution]:
     trajectory, outcomes = simulate(problem.scenario, plan)
     best = Solution(problem.strategy, plan, trajectory, outcomes, "direct", False, np.inf, np.inf)
     history: list[Iteration] = []
-    previous = np.inf
+    previous, failures = np.inf, 0
     for stage, intervals in enumerate(_MESHES):
-        if stage > 1 and 3 * intervals * len(problem.start) > _UNKNOWNS_AT_MOST:
+        if failures > 1 or (stage > 1 and 3 * intervals * len(problem.start) > _UNKNOWNS_AT_MOST):
             break
         (result,) = yield from relay([partial(_solve, problem, best, _mesh(problem, best.plan, intervals))])
+        failures = 0 if result.solved else failures + 1
         try:
             trajectory, outcomes = simulate(problem.scenario, result.plan)
         except SimulationError:

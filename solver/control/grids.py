@@ -110,7 +110,7 @@ def estimate_errors(descent: Descent) -> GridErrors:
         unknown = np.full(len(coarse.lengths), descent.scale)
         return GridErrors(unknown, unknown, np.zeros(2))
     # The adjoints price the drift of the states; its growth over an interval is the error made there.
-    drift = ((coarse.states - fine.passes.states[::2]) * fine.passes.adjoints[::2]).sum(axis=1)
+    drift = np.append(0, ((coarse.states - fine.passes.states[::2])[1:] * fine.passes.adjoints[2::2]).sum(axis=1))
     totals = coarse.totals - fine.passes.totals[::2] - fine.passes.totals[1::2]
     integration = np.diff(drift) + totals @ (coarse.problem.burden_weight, descent.price)
     gains = fine.gains.sum(axis=1)
@@ -125,7 +125,8 @@ def _gains_at_ends(descent: Descent) -> Array:
     levels, prices = descent.levels[ends], np.array([problem.burden_weight, descent.price])
     inputs = passes.times[ends], passes.states[ends], levels, problem.constants, passes.adjoints[ends], prices
     slope, curvature = BoundCall(problem.equations.compiled(pointwise_derivatives, 2), *inputs)()
-    gains: Array = problem.lowest_point(levels, slope, curvature)[1].sum(axis=1)
+    # The root of a compartment that starts empty has an infinite adjoint there, for an instant.
+    gains: Array = problem.lowest_point(levels, np.where(np.isfinite(slope), slope, 0), curvature)[1].sum(axis=1)
     return gains * passes.lengths[ends] / 3
 
 

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from solver.control.budget import within_budget
+from solver.control.corners import around_corners
 from solver.control.direct import direct
 from solver.control.problem import Problem
 from solver.control.solution import Solution
 from solver.control.sweep import sweep
 from solver.control.textbook import textbook
-from solver.errors import located
+from solver.errors import SimulationError, located
 from solver.progress import Steps
 from solver.scenarios.scenario import Scenario, Strategy
 from solver.schedules.solve import by_year, goes_by_year
@@ -52,12 +53,25 @@ def _solve(problem: Problem, starts: list[Plan]) -> Steps[Solution]:
     found = None
     if problem.scenario.solver.method == "sweep":
         found = yield from sweep(problem, starts)
+        if found and not found.converged and problem.equations.kinked:
+            found = min(filter(None, ((yield from around_corners(problem, found.plan)), found)), key=problem.rank)
     if found is None or not found.converged:
+        if _nothing_at_stake(problem):
+            return _simulated(problem, problem.steady(0))
         rescued = yield from direct(problem, starts if found is None else [found.plan])
         found = min(filter(None, (rescued, found)), key=problem.rank, default=None)
     if found is None:
         found = replace(_simulated(problem, starts[-1]), converged=False, residual=np.inf, error=np.inf)
     return found if found.converged else replace(found, message=not_converged())
+
+
+def _nothing_at_stake(problem: Problem) -> bool:
+    """No burden whatever is done, as with nobody infected, and no cost to doing nothing."""
+    try:
+        idle, busy = (simulate(problem.scenario, problem.steady(share))[1] for share in (0, 1))
+    except SimulationError:
+        return False
+    return idle.burden == busy.burden == idle.cost == 0 <= busy.cost
 
 
 def _simulated(problem: Problem, plan: Plan) -> Solution:

@@ -1,6 +1,7 @@
 """One strategy's optimal control problem, in numbers."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from solver.simulation.results import Plan
 from solver.simulation.simulate import simulate
 
 JUMP = 1e-4  # years
+_ROUNDINGS = tuple(0.05 * 0.35**step for step in range(12))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,14 @@ class Problem:
             budget=strategy.budget,
             burden_weight=1.0 if strategy.budgeted else worth(scenario),
         )
+
+    def rounded(self) -> Iterator["Problem"]:
+        """With the corners in the controls rounded off, widely at first; if it has none, just itself."""
+        if not self.equations.kinked:
+            yield self
+            return
+        for width in _ROUNDINGS:
+            yield replace(self, equations=self.equations.rounded(width))
 
     def objective(self, burden: float, cost: float) -> float:
         return burden if self.budget is not None else self.burden_weight * burden + cost

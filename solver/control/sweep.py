@@ -37,6 +37,7 @@ _ACCEPTABLE = 1e-4
 
 _MOST_SWEEPS_A_STAGE = 300
 _MOST_SWEEPS = 4000
+_MOST_SWEEPS_AT_CORNERS = 150
 _MOST_REFINEMENTS = 10
 _MOST_PRICES = 30
 # Coarse grids cannot rank plans closer than this.
@@ -45,7 +46,8 @@ _TOO_CLOSE_TO_CALL = 0.01
 
 def sweep(problem: Problem, starts: Sequence[Plan]) -> Steps[Solution | None]:
     """The best plan reached from any of the starts; None if no grid could follow any of them."""
-    run = _Run(problem, first_grid(problem))
+    # No gradient vanishes at a corner, so where there may be one this gives up sooner.
+    run = Run(problem, first_grid(problem), _MOST_SWEEPS_AT_CORNERS if problem.equations.kinked else _MOST_SWEEPS)
     candidates: list[Descent] = []
     for start in starts:
         if start is starts[-1] and len(candidates) == 1 and _downhill_all_the_way(start, candidates[0]):
@@ -95,18 +97,25 @@ def _clearly_below(found: Solution, descent: Descent) -> bool:
 
 
 @dataclass
-class _Run:
+class Run:
+    """The descents of one problem, and their history."""
+
     problem: Problem
     first_grid: Array
+    most_sweeps: int = _MOST_SWEEPS
     history: list[Iteration] = field(default_factory=list)
     stage: int = 0
     shown: float = np.inf
+
+    @property
+    def spent(self) -> bool:
+        return len(self.history) > self.most_sweeps
 
     def begin(self, start: Plan) -> Descent:
         problem, times = self.problem, self.first_grid
         plan = Plan(times, problem.within_bounds(start.at(times)))
         plan.levels[-1] = problem.lower
-        descent = self._on_grid(times, plan, FixedPrice(problem.burden_weight), "explicit")
+        descent = self.on_grid(times, plan, FixedPrice(problem.burden_weight), "explicit")
         if problem.budget is not None:
             passes, levels = descent.passes, descent.levels
             of_burden = passes.backward(0)[0]
@@ -132,19 +141,19 @@ class _Run:
         for remaining in reversed(range(_MOST_REFINEMENTS)):
             local, tolerance = errors.by_interval(trust), descent.tolerance(*_ACCURACY)
             pieces = pieces_at_switches(descent)
-            if local.sum() > tolerance and remaining:
+            if local.sum() > tolerance and remaining and not self.spent:
                 pieces = np.maximum(pieces, pieces_needed(local, tolerance))
-            elif pieces.max() == 1 or remaining < _MOST_REFINEMENTS // 2:
+            elif pieces.max() == 1 or remaining < _MOST_REFINEMENTS // 2 or self.spent:
                 if descent.gap > descent.tolerance(*_OPTIMALITY) or self.problem.budget is not None:
                     descent = yield from self.settle(descent, _OPTIMALITY)
                 solution = self._solution(descent, errors.unresolved(trust))
-                if solution.error <= _ACCEPTABLE or not remaining:
+                if solution.error <= _ACCEPTABLE or not remaining or self.spent:
                     return solution
                 errors = estimate_errors(descent)
                 pieces = np.full(len(descent.passes.lengths), 2)
             try:
                 times = subdivided(descent.passes.times, pieces)
-                finer = self._on_grid(times, descent.plan, descent.pricing, descent.passes.scheme)
+                finer = self.on_grid(times, descent.plan, descent.pricing, descent.passes.scheme)
                 merit, promised = finer.merit, float(errors.control.sum())
                 finer = yield from self.settle(finer, _OPTIMALITY)
             except GridError:
@@ -165,7 +174,7 @@ class _Run:
             yield self._record(descent)
             merits.append(descent.merit)
             tolerance = descent.tolerance(*shares)
-            if len(merits) > _MOST_SWEEPS_A_STAGE or len(self.history) > _MOST_SWEEPS:
+            if len(merits) > _MOST_SWEEPS_A_STAGE or self.spent:
                 return descent
             if any(descent.merit >= rival.merit and _alike(descent, rival) for rival in rivals):
                 return descent
@@ -178,11 +187,11 @@ class _Run:
             calmed = rivals and len(times) > 3 * len(self.first_grid) and 0 < descent.merit < merits[0] / 10
             if descent.passes.load > SAFE_LOAD or calmed:
                 grid = self.first_grid if calmed else times
-                descent = self._on_grid(grid, descent.plan, descent.pricing, descent.passes.scheme)
+                descent = self.on_grid(grid, descent.plan, descent.pricing, descent.passes.scheme)
                 self.stage += 1
                 merits.clear()
 
-    def _on_grid(self, times: Array, plan: Plan, pricing: Pricing, scheme: Scheme) -> Descent:
+    def on_grid(self, times: Array, plan: Plan, pricing: Pricing, scheme: Scheme) -> Descent:
         passes = stable_passes(self.problem, times, plan, scheme)
         descent = Descent(passes, plan.at(passes.times), pricing)
         if not np.isfinite(descent.merit + descent.gap):

@@ -2,6 +2,9 @@
 
 from typing import Literal, NamedTuple
 
+import casadi as ca
+
+from solver.models.equations import Equations, equations_of
 from solver.scenarios.scenario import Scenario
 from solver.text import rounded, tr
 
@@ -56,8 +59,17 @@ def provenance(scenario: Scenario, name: str) -> Provenance:
 
 
 def assumptions(scenario: Scenario) -> list[str]:
-    """The parameters whose values are still assumptions."""
-    return [name for name in scenario.model.parameters if provenance(scenario, name).origin == "assumption"]
+    """The parameters that bear on the plans, and whose values are still assumptions."""
+    assumed = [name for name in scenario.model.parameters if provenance(scenario, name).origin == "assumption"]
+    if not assumed or "burden" in (scenario.minimise, scenario.effect):
+        return assumed
+    used = dict(zip(scenario.model.parameters, equations_of(scenario.model).compiled(_beside_burden), strict=True))
+    return [name for name in assumed if used[name]]
+
+
+def _beside_burden(equations: Equations) -> list[bool]:
+    others = equations.flows, equations.costs, equations.routine_cost, equations.disability, equations.years_lost
+    return list(ca.which_depends(ca.vertcat(*others, equations.reach), equations.p, 1, False))
 
 
 def in_currency(scenario: Scenario, name: str, exchange_rate: float) -> Scenario:

@@ -13,7 +13,7 @@ def outcome_label(outcome: str) -> str:
         "infections": tr("new infections"),
         "cases": tr("new TB cases"),
         "notifications": tr("notified cases"),
-        "deaths": tr("TB deaths"),
+        "deaths": tr("TB deaths", "in a sentence"),
         "dalys": tr("DALYs"),
         "burden": tr("units of burden"),
     }[outcome]
@@ -26,7 +26,7 @@ def outcome_unit(outcome: str) -> str:
         "infections": tr("new infection"),
         "cases": tr("new TB case"),
         "notifications": tr("notified case"),
-        "deaths": tr("TB death"),
+        "deaths": tr("TB death", "in a sentence"),
         "dalys": tr("DALY"),
         "burden": tr("unit of burden"),
     }[outcome]
@@ -92,7 +92,7 @@ def recommendation(comparison: Comparison, willingness: float) -> str:
         before = [row for row in comparison.frontier if row.averted < choice.averted][-1]
         reason = tr(
             "it averts {extra} more than “{other}” at {icer} each",
-            extra=rounded(choice.averted - before.averted),
+            extra=rounded(float(f"{choice.averted - before.averted:.3g}")),
             other=before.strategy.name,
             icer=rounded(choice.icer),
         )
@@ -112,6 +112,8 @@ def recommendation(comparison: Comparison, willingness: float) -> str:
         reason=reason,
         limit=limit,
     )
+    if dearer is not None and dearer.strategy.budgeted:
+        sentence += " " + tr("A plan spends all it can of its budget, so a smaller budget may give better value.")
     if over_budget:
         sentence += " " + tr("Left out as over the budget: {names}.", names=listed(over_budget))
     if converged:

@@ -3,7 +3,7 @@
 import operator
 import threading
 from collections.abc import Callable, Hashable, Mapping
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, TypeVar
 
 import casadi as ca
@@ -12,6 +12,8 @@ from solver.models.formula import TIME, Call, Chain, Constant, Formula, Name, Ne
 from solver.models.model import COUNTS, Model
 
 Built = TypeVar("Built")
+# A smooth stand-in for the absolute value, or None to keep the corner.
+Absolute = Callable[[ca.SX], ca.SX | None]
 
 _CACHE_LOCK = threading.Lock()
 _MODELS_KEPT = 16
@@ -20,12 +22,9 @@ _FUNCTIONS = {
     "exp": ca.exp,
     "log": ca.log,
     "sqrt": ca.sqrt,
-    "abs": ca.fabs,
     "tanh": ca.tanh,
     "sin": ca.sin,
     "cos": ca.cos,
-    "min": lambda *values: reduce(ca.fmin, values),
-    "max": lambda *values: reduce(ca.fmax, values),
 }
 
 
@@ -40,9 +39,14 @@ class Equations:
     - `routine_cost`, `disability`, `years_lost`, and `reach` by control: the model's formulas of those names.
 
     `minimise` and `changing` (the parameter of each change within the horizon) shape what is compiled from it.
+    `kinked` says whether abs, min or max puts a corner in a control's effect or cost; `rounding` rounds those
+    corners off, over that width of the control.
     """
 
-    def __init__(self, model: Model, minimise: str = "burden", changing: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self, model: Model, minimise: str = "burden", changing: tuple[str, ...] = (), rounding: float = 0.0
+    ) -> None:
+        self._arguments = model, minimise, changing
         self.minimise = minimise
         self.changing = [list(model.parameters).index(name) for name in changing]
         self.t = ca.SX.sym("t")
@@ -56,11 +60,20 @@ class Equations:
             (model.parameters, self.p),
         ):
             scope.update({name: symbols[index] for index, name in enumerate(names)})
+        self.kinked = False
+
+        def absolute(value: ca.SX) -> ca.SX | None:
+            if not ca.depends_on(value, self.u):
+                return None
+            self.kinked = True
+            width = rounding**2 * ca.sumsqr(ca.jacobian(value, self.u))
+            return ca.sqrt(value**2 + width + 1e-100) if rounding else None
+
         for name, definition in model.definitions.items():
-            scope[name] = expression(parse_formula(definition.formula), scope)
+            scope[name] = expression(parse_formula(definition.formula), scope, absolute)
 
         def column(formulas: list[str]) -> ca.SX:
-            return ca.vertcat(ca.SX(0, 1), *(expression(parse_formula(text), scope) for text in formulas))
+            return ca.vertcat(ca.SX(0, 1), *(expression(parse_formula(text), scope, absolute) for text in formulas))
 
         self.flows = column([flow.rate for flow in model.flows])
         self.costs = column([control.cost for control in model.controls.values()])
@@ -77,6 +90,10 @@ class Equations:
         self._built: dict[Hashable, Any] = {}
         self._building: dict[Hashable, threading.Lock] = {}
 
+    def rounded(self, width: float) -> "Equations":
+        """These equations with their corners rounded off."""
+        return self.compiled(_rounded, width)
+
     def compiled(self, build: Callable[..., Built], *options: Hashable) -> Built:
         """`build(self, *options)`, made once for this model, whichever threads ask."""
         key = (build, options)
@@ -86,6 +103,10 @@ class Equations:
                     self._built[key] = build(self, *options)
         built: Built = self._built[key]
         return built
+
+
+def _rounded(equations: Equations, width: float) -> Equations:
+    return Equations(*equations._arguments, rounding=width)
 
 
 _recent: dict[Hashable, Equations] = {}
@@ -118,23 +139,37 @@ def _objective_formulas(model: Model) -> tuple[str, ...]:
     return objective.burden, objective.cost, objective.disability, objective.years_lost
 
 
-def expression(formula: Formula, scope: Mapping[str, ca.SX]) -> ca.SX:
-    match formula:
-        case Constant(value):
-            return ca.SX(value)
-        case Name(name):
-            return scope[name]
-        case Negation(operand):
-            return -expression(operand, scope)
-        case Power(base, exponent):
-            return expression(base, scope) ** expression(exponent, scope)
-        case Call(function, arguments):
-            return _FUNCTIONS[function](*[expression(argument, scope) for argument in arguments])
-        case Chain(first, rest):
-            total = expression(first, scope)
-            for sign, operand in rest:
-                total = _OPERATORS[sign](total, expression(operand, scope))
-            return total
+def expression(formula: Formula, scope: Mapping[str, ca.SX], absolute: Absolute = lambda _: None) -> ca.SX:
+    def extreme(sign: int, first: ca.SX, second: ca.SX) -> ca.SX:
+        apart = absolute(first - second)
+        return (
+            (ca.fmax if sign > 0 else ca.fmin)(first, second) if apart is None else (first + second + sign * apart) / 2
+        )
+
+    def of(part: Formula) -> ca.SX:
+        match part:
+            case Constant(value):
+                return ca.SX(value)
+            case Name(name):
+                return scope[name]
+            case Negation(operand):
+                return -of(operand)
+            case Power(base, exponent):
+                return of(base) ** of(exponent)
+            case Call("abs", (argument,)):
+                smooth = absolute(inner := of(argument))
+                return ca.fabs(inner) if smooth is None else smooth
+            case Call("min" | "max" as function, arguments):
+                return reduce(partial(extreme, 1 if function == "max" else -1), list(map(of, arguments)))
+            case Call(function, arguments):
+                return _FUNCTIONS[function](of(arguments[0]))
+            case Chain(first, rest):
+                total = of(first)
+                for sign, operand in rest:
+                    total = _OPERATORS[sign](total, of(operand))
+                return total
+
+    return of(formula)
 
 
 def _stoichiometry(model: Model) -> ca.DM:

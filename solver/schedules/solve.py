@@ -133,10 +133,11 @@ def _refined(problem: Problem, aim: Aim, best: _Outcome) -> Steps[_Outcome]:
     """Solve on finer meshes until the adaptive integrator agrees, and finds every limit kept."""
     scenario, hard = problem.scenario, 1 - aim.soft
     history: list[Iteration] = []
+    failures = 0
     best, previous = replace(best, converged=False, residual=np.inf, error=np.inf), np.inf
     for stage, per_year in enumerate(_INTERVALS_A_YEAR):
         mesh = _mesh(problem, per_year)
-        if stage > 1 and 3 * len(mesh) * len(problem.start) > _MOST_UNKNOWNS:
+        if failures > 1 or (stage > 1 and 3 * len(mesh) * len(problem.start) > _MOST_UNKNOWNS):
             break
         shift = -_MARGIN * hard
         for _ in range(_RETRIES + 1):
@@ -155,7 +156,7 @@ def _refined(problem: Problem, aim: Aim, best: _Outcome) -> Steps[_Outcome]:
                 break
             # The mesh's small error would pass a limit: aim that much lower.
             shift = -(_MARGIN + drift) * hard
-        value = aim.score(totals)
+        value, failures = aim.score(totals), 0 if result.solved else failures + 1
         history.append(Iteration(value, result.infeasibility, stage))
         if result.solved:
             # With free levels, halving the mesh cuts their error at least fourfold.
@@ -166,6 +167,8 @@ def _refined(problem: Problem, aim: Aim, best: _Outcome) -> Steps[_Outcome]:
                 yield Progress(_message(problem), partial=draft)
             if kept and error <= _ACCURACY:
                 break
+        if stage and problem.equations.kinked:
+            break  # what is left is the rounding of a corner, which no mesh would mend
     return replace(best, history=tuple(history))
 
 
@@ -178,7 +181,21 @@ def _snapped(problem: Problem, aim: Aim, plan: Plan) -> _Outcome:
 
 
 def _solve(problem: Problem, aim: Aim, mesh: Array, guess: _Outcome, report: Report) -> Transcribed:
-    return transcribe(problem, aim, mesh, guess.plan, guess.totals, lambda _: report(Progress(_message(problem))))
+    """Any corners are rounded off less and less, for as long as IPOPT can follow."""
+
+    def go_on(_: float) -> bool:
+        return report(Progress(_message(problem)))
+
+    stages = problem.rounded()
+    found = transcribe(next(stages), aim, mesh, guess.plan, guess.totals, go_on)
+    for rounded in stages:
+        sharper = transcribe(rounded, aim, mesh, found.plan, found.totals, go_on) if found.solved else found
+        if not sharper.solved:
+            break
+        change, found = abs(aim.score(sharper.totals) - aim.score(found.totals)), sharper
+        if change < _ACCURACY / 3 * aim.size(found.totals):
+            break
+    return found
 
 
 def _message(problem: Problem) -> str:

@@ -41,5 +41,5 @@ def how_sure(result: Uncertainty, row: Row, willingness: float) -> str:
     elif wins < 0.5:
         sentences.append(tr("On average over the draws, no other plan is clearly better value."))
     if result.failed:
-        sentences.append(tr("{count} further draws were left out, since the model broke down.", count=result.failed))
+        sentences.append(tr("Draws left out because the model broke down: {count}.", count=result.failed))
     return " ".join(sentences)

@@ -156,3 +156,27 @@ def test_a_warm_start_reaches_the_same_optimum(cases):
     changed = scenario.with_parameters(beta_A=0.002).replace(years=14)
     warm, cold = finish(compare_steps(changed, warm=solver.compare(scenario))), solver.compare(changed)
     assert [row.objective for row in warm.rows] == pytest.approx([row.objective for row in cold.rows], rel=1e-4)
+
+
+@pytest.mark.parametrize("budget", [None, 2000])
+def test_a_tiered_price_holds_the_control_on_its_corner(budget):
+    # Each unit of u averts 1,000. It costs 500 up to u = 0.4, and 5,000 beyond.
+    controls = {"u": {"cost": "500 * u + 4500 * max(0, u - 0.4)"}}
+    solution = solved(scenario_of({"S": 1}, [], "1000 * (1 - u)", controls=controls, budget=budget))
+    assert solution.converged
+    assert solution.objective == pytest.approx(6000 if budget else 8000, rel=3e-4)
+
+
+def test_a_capacity_that_binds_holds_the_control_on_a_moving_corner():
+    # The best is to treat just as many as there is room for, so I = 100 - 5 t and v = 5 / I.
+    flows, controls = [("I", None, "min(v * I, 5)")], {"v": {"cost": "1e-2 * v"}}
+    solution = solved(scenario_of({"I": 100}, flows, "I", controls=controls))
+    assert solution.converged
+    assert solution.objective == pytest.approx(750 + 1e-2 * math.log(2), rel=3e-4)
+
+
+@pytest.mark.parametrize("rate", ["(1 - u) * S * I / 1000", "(1 - u) * S * I^0.9 / 1000"])
+def test_with_nobody_infected_the_best_plan_is_to_do_nothing(rate):
+    solution = solved(scenario_of({"S": 1000, "I": 0}, [("S", "I", rate)], "I", controls={"u": {"weight": 5}}))
+    assert solution.converged
+    assert solution.objective == pytest.approx(0, abs=1e-12)
