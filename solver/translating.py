@@ -5,8 +5,7 @@ from typing import Any
 
 from solver.language import translated
 
-# A citation stays as it was published.
-_TEXT_KEYS = {"title", "description", "label", "unit", "source", "group", "name"}
+_TEXT_KEYS = {"title", "description", "citation", "label", "unit", "source", "group", "name"}
 
 
 def reworded(content: Any, reword: Callable[[str], str] = translated) -> Any:

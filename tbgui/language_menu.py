@@ -27,7 +27,6 @@ def add_language_menu(parent: QMenu, window: "MainWindow") -> None:
     names = {SYSTEM: tr("As the &system")} | {code: each.own_name for code, each in LANGUAGES.items()}
     for choice, name in names.items():
         action = group.addAction(menu.addAction(name, partial(_choose, window, choice)))
-        action.setObjectName(f"language {choice}")
         action.setCheckable(True)
         action.setChecked(choice == remembered_choice())
 

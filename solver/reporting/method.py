@@ -5,6 +5,7 @@ from solver.economics.inputs import currency
 from solver.reporting import cautions
 from solver.reporting.findings import Findings
 from solver.reporting.numbers import words
+from solver.reporting.outcomes import heading
 from solver.reporting.parts import Box, Paragraph, Part, Section, Table
 from solver.scenarios.scenario import Scenario
 from solver.text import rounded, tr
@@ -159,7 +160,7 @@ def _formulas(scenario: Scenario) -> list[Table]:
         words(tr("Flow"), (flow.label or str(number) for number, flow in enumerate(model.flows, 1))),
         words(tr("From and to"), ends),
         words(tr("People a year"), (flow.rate for flow in model.flows)),
-        words(tr("Counts as"), (", ".join(flow.counts) for flow in model.flows)),
+        words(tr("Counts as"), (", ".join(map(heading, flow.counts)) for flow in model.flows)),
     ]
     terms = [(entry.label or name, f"{name} = {entry.formula}") for name, entry in model.definitions.items()]
     totals = (

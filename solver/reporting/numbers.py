@@ -66,9 +66,14 @@ def percent(share: float) -> str:
 def scale_of(values: Array, unit: str = "") -> tuple[float, str]:
     """What to divide by for reading, and the unit that results, such as "USD million"."""
     largest = np.abs(values[np.isfinite(values)]).max(initial=0)
-    for factor, word in ((1e12, tr("trillion")), (1e9, tr("billion")), (1e6, tr("million"))):
+    scales = {
+        1e12: tr("{currency} trillion", currency=unit),
+        1e9: tr("{currency} billion", currency=unit),
+        1e6: tr("{currency} million", currency=unit),
+    }
+    for factor, scaled_unit in scales.items():
         if largest >= 10 * factor:
-            return factor, f"{unit} {word}".strip()
+            return factor, scaled_unit.strip()
     return 1.0, unit
 
 

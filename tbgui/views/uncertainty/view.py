@@ -36,7 +36,7 @@ class UncertaintyView(PagedView):
         self.seed = NumberField(0, tr("Seed"), minimum=0, whole=True)
         set_tooltip(self.draws, tr("How many times every plan is run, each time with other plausible inputs."))
         set_tooltip(self.seed, tr("The same seed gives the same draws. Try another to see how little chance matters."))
-        self.draw_button, self.cancel_button = QPushButton(tr("Draw")), QPushButton(tr("Cancel"))
+        self.draw_button, self.cancel_button = QPushButton(tr("Draw", "button")), QPushButton(tr("Cancel"))
         self.bar = QProgressBar(textVisible=False)
         self.bar.setFixedSize(120, 10)
         self.bar.setAccessibleName(tr("Progress"))
