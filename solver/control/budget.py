@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import casadi as ca
 import numpy as np
 
 from solver.control.problem import Problem
@@ -50,12 +49,7 @@ def _starts(problem: Problem, least: float) -> list[Plan]:
 
 def _spend_nothing_more(problem: Problem, solve: Solve, cheapest: Plan) -> Steps[Solution]:
     """With no money to spare, only controls that cost nothing can be chosen."""
-    scenario, equations = problem.scenario, problem.equations
-    free = [
-        scenario.control(name).weight == 0 and not ca.depends_on(equations.costs, equations.u[index])
-        for index, name in enumerate(scenario.model.controls)
-    ]
-    upper = np.where(free, problem.upper, problem.lower)
+    scenario, upper = problem.scenario, problem.upper_at_no_cost()
     if np.any(upper > problem.lower) and np.all(cheapest.levels == problem.lower):
         pinned = replace(problem, upper=upper, budget=problem.budget or 1.0)
         return (yield from solve(pinned, [pinned.steady(1), cheapest]))

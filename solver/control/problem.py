@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+import casadi as ca
 import numpy as np
 
 from solver.arrays import Array
@@ -73,6 +74,14 @@ class Problem:
     def steady(self, share: float) -> Plan:
         """Every control held at this share of the way from its min to its max."""
         return Plan.constant(self.scenario.years, self.lower + share * (self.upper - self.lower))
+
+    def upper_at_no_cost(self) -> Array:
+        """The upper bounds, with every control that costs anything held at its min."""
+        free = [
+            self.scenario.control(name).weight == 0 and not ca.depends_on(self.equations.costs, self.equations.u[index])
+            for index, name in enumerate(self.scenario.model.controls)
+        ]
+        return np.where(free, self.upper, self.lower)
 
     def within_bounds(self, levels: Array) -> Array:
         return np.minimum(np.maximum(levels, self.lower), self.upper)

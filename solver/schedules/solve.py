@@ -64,6 +64,8 @@ def by_year(problem: Problem, warm: list[Plan]) -> Steps[Solution]:
     if strategy.schedule is not None:
         plan = scheduled_plan(scenario, strategy)
         return Solution(strategy, plan, *simulate(scenario, plan), method="simulation")
+    if 0 in (strategy.budget, strategy.yearly_budget):
+        problem = replace(problem, upper=problem.upper_at_no_cost())
     idle = _measured(problem, problem.steady(0))
     aim = Aim.of(problem, idle.totals)
     start = yield from _affordable(problem, aim, idle)
