@@ -1,7 +1,7 @@
 """The choice of language, which takes effect in a new window."""
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from PySide6.QtCore import QLocale
 from PySide6.QtGui import QActionGroup
@@ -67,6 +67,7 @@ def _reopen(window: "MainWindow", code: str) -> None:
         new.show_view(tab)
         new.show()
         _reopened[:] = [new]
+        cast(QApplication, QApplication.instance()).aboutToQuit.connect(new.deleteLater)
         window.deleteLater()
     finally:
         QApplication.setQuitOnLastWindowClosed(quits)
