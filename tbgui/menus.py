@@ -58,6 +58,7 @@ class Menus(QObject):
 
     def _fill_file(self, menu: QMenu) -> None:
         filing = self._window.filing
+        self.add(menu, "new", tr("&New plan for a place…"), self._window.new_plan, _Key.New)
         self.add(menu, "open", tr("&Open…"), filing.ask_and_open, _Key.Open)
         self.recent, self.examples = menu.addMenu(tr("Open &recent")), menu.addMenu(tr("Open an e&xample"))
         menu.aboutToShow.connect(self._list_files)
@@ -66,6 +67,7 @@ class Menus(QObject):
         self.add(menu, "save as", tr("Save &as…"), filing.save_as, "Ctrl+Shift+S")
         self.add(menu, "save model", tr("Save the &model alone…"), filing.save_model)
         menu.addSeparator()
+        self.add(menu, "report", tr("Export the re&port…"), self._window.export_report, "Ctrl+R")
         self.add(menu, "export", tr("&Export results as CSV…"), filing.export, "Ctrl+E")
         self.add(menu, "export commas", tr("Export with semicolons and &decimal commas…"), partial(filing.export, True))
         menu.addSeparator()

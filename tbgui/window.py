@@ -5,8 +5,18 @@ from typing import TYPE_CHECKING, cast
 
 from PySide6.QtCore import QByteArray, QEvent
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QHBoxLayout, QMainWindow, QSplitter, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QHBoxLayout,
+    QMainWindow,
+    QPushButton,
+    QSplitter,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
+from solver.text import tr
 from tbgui.document import Document
 from tbgui.filing import Filing
 from tbgui.menus import Menus
@@ -21,7 +31,7 @@ from tbgui.theme import apply_theme
 from tbgui.views import catalogue
 from tbgui.views.base import View
 from tbgui.widgets.files import settings
-from tbgui.widgets.labels import tooltip_text
+from tbgui.widgets.labels import embolden, tooltip_text
 from tbgui.widgets.message import Message
 from tbgui.widgets.number_field import NumberField
 from tbgui.widgets.scrolling import ScrollingPage
@@ -30,6 +40,7 @@ from tbgui.workers.runner import activity
 if TYPE_CHECKING:
     from tbgui.manual import Manual
     from tbgui.views.data.view import DataView
+    from tbgui.views.guide.view import GuideView
 
 
 class MainWindow(QMainWindow):
@@ -48,6 +59,11 @@ class MainWindow(QMainWindow):
         for index, tab in enumerate(self.catalogue):
             self.tabs.addTab(self.pages[index], tab.title)
             self.tabs.setTabToolTip(index, tooltip_text(tab.tooltip))
+        self.tabs.setCurrentIndex([tab.key for tab in self.catalogue].index("plan"))
+        self.start_button = QPushButton(tr("Plan for your own place…"))
+        embolden(self.start_button)
+        self.start_button.clicked.connect(self.new_plan)
+        self.tabs.setCornerWidget(self.start_button)
         self.menus = Menus(self)
         self._lay_out()
         self._restore_layout()
@@ -99,7 +115,21 @@ class MainWindow(QMainWindow):
         return self.views[key]
 
     def open_cases(self, path: Path) -> None:
-        cast("DataView", self.show_view("data")).panel.open_path(path)
+        if self.catalogue[self.tabs.currentIndex()].key == "guide":
+            cast("GuideView", self.views["guide"]).open_file(path)
+        else:
+            cast("DataView", self.show_view("data")).panel.open_path(path)
+
+    def new_plan(self) -> None:
+        """A guided start that is under way goes on where it was."""
+        guide = cast("GuideView", self.show_view("guide"))
+        if not guide.unsaved():
+            guide.start_afresh()
+
+    def export_report(self) -> None:
+        from tbgui.report.action import export_report
+
+        export_report(self)
 
     def show_manual(self) -> None:
         from tbgui.manual import Manual
@@ -135,6 +165,7 @@ class MainWindow(QMainWindow):
     def _enter(self, index: int) -> None:
         tab = self.catalogue[index]
         self.place_panels()
+        self.start_button.setEnabled(tab.key != "guide")
         for line in self._footers:
             line.setVisible(tab.footers)
         if tab.key not in self.views:

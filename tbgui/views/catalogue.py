@@ -26,15 +26,15 @@ class Tab(NamedTuple):
 
 def tabs() -> list[Tab]:
     return [
+        Tab("guide", tr("Start"), tr("From your case counts to a funded plan, step by step"), _guide, False, False),
+        Tab("funding", tr("Funding"), tr("What to fund each year, and what a budget buys"), _funding, False, False),
+        Tab("uncertainty", tr("Uncertainty"), tr("How sure the recommendation is"), _uncertainty, False, False),
         Tab("plan", tr("Plan"), tr("The best use of a strategy's controls over time"), _plan),
         Tab("compare", tr("Compare"), tr("Which strategy is worth its cost"), _compare),
         Tab("data", tr("Data"), tr("Fit the model to your own case counts"), _data, panels=False, footers=False),
         Tab("analysis", tr("Analysis"), tr("R0, equilibria, sensitivity and bifurcation"), _analysis),
         Tab("model", tr("Model"), tr("Change the model, or write your own"), _model, panels=False),
         Tab("method", tr("Method"), tr("How each plan was found: adjoints, convergence and checks"), _method),
-        Tab("guide", tr("Start"), tr("From your case counts to a funded plan, step by step"), _guide, False, False),
-        Tab("funding", tr("Funding"), tr("What to fund each year, and what a budget buys"), _funding, False, False),
-        Tab("uncertainty", tr("Uncertainty"), tr("How sure the recommendation is"), _uncertainty, False, False),
     ]
 
 

@@ -97,6 +97,7 @@ def test_from_a_case_file_to_the_report(start, idle, gui, case_file, estimates_f
     assert routine_budget(scenario) == pytest.approx(2400 * 1.01**22 * 300 * 16_000, rel=0.05)
     assert guide.outcome.question.text().startswith("Recommended: ")
     assert "IDR" in guide.outcome.question.text()
+    assert "of 1,000 draws" in guide.outcome.hint.text()
     assert "assumptions" in guide.outcome.warnings.text()
 
     choose_file(tmp_path / "plan.pdf")
@@ -189,6 +190,23 @@ def test_another_place_keeps_nothing_of_the_first(start, idle, calibrated, case_
     scenario = window.document.scenario
     assert (scenario.calibration.place, scenario.yearly_budget, window.document.path) == ("Hill District", None, None)
     assert sum(scenario.initial_values().values()) == pytest.approx(500_000, rel=0.02)
+
+
+def test_the_window_leads_to_the_start_and_to_the_report(open_window, idle, case_file, choose_file, tmp_path):
+    window = open_window()
+    assert list(window.views) == ["plan"]
+    choose_file(tmp_path / "example.pdf")
+    window.menus.actions["report"].trigger()
+    idle()
+    assert (tmp_path / "example.pdf").exists()
+    window.start_button.click()
+    window.open_cases(case_file)
+    idle()
+    guide = window.views["guide"]
+    assert guide.isVisible()
+    window.show_view("plan")
+    window.menus.actions["new"].trigger()
+    assert guide.cases.series is not None, "work under way is kept"
 
 
 def test_whos_two_files_need_only_a_place(start, idle, real_data):

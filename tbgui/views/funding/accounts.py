@@ -58,6 +58,11 @@ def level_label(scenario: Scenario) -> str:
     return scale.label(tr("Coverage") if scale.unit else tr("Effort"))
 
 
+def control_colour(index: int) -> str:
+    """As on the Plan tab, which keeps the first two for compartments."""
+    return series_colour(index + 2)
+
+
 def plan_years(scenario: Scenario) -> Array:
     """Calendar years, or else 1, 2, 3…"""
     return scenario.year_ends()[:-1] + (1 if scenario.start_year is None else scenario.start_year)
@@ -123,7 +128,7 @@ def draw_levels(plot: Plot, plan: YearlyPlan) -> None:
     plot.set_labels(tr("What to do each year"), tr("Year"), level_label(plan.scenario))
     plot.set_series(
         [
-            Series(plan.label(at), years, plan.levels[:, at] / size, series_colour(at), symbol="osdt"[at % 4], size=7)
+            Series(plan.label(at), years, plan.levels[:, at] / size, control_colour(at), symbol="osdt"[at % 4], size=7)
             for at in plan.used
         ]
     )
@@ -145,7 +150,7 @@ class SpendingPlot(Plot):
     def draw(self, plan: YearlyPlan, budget: float | None) -> None:
         scenario, accounts = plan.scenario, plan.accounts
         scale, years = money_scale(scenario, accounts.cost), plan_years(scenario)
-        parts = [(plan.label(at), accounts.spending[:, at] / scale.size, series_colour(at)) for at in plan.used]
+        parts = [(plan.label(at), accounts.spending[:, at] / scale.size, control_colour(at)) for at in plan.used]
         if accounts.routine_cost.any():
             parts.insert(0, (tr("Routine care"), accounts.routine_cost / scale.size, colours().faint))
         self._years, self._parts = years, [(name, amounts) for name, amounts, _ in parts]

@@ -19,9 +19,9 @@ from solver.simulation.ledger import ledger
 from solver.text import rounded, tr
 from tbgui.document import Document
 from tbgui.notices import explain
-from tbgui.theme import series_colour
 from tbgui.views.funding.accounts import (
     ScaledTable,
+    control_colour,
     level_label,
     level_scale,
     money_scale,
@@ -124,7 +124,7 @@ class SchedulePage(Page):
         self.control.offer(
             labels,
             self.control.key if self.edited else busiest,
-            swatches=[series_colour(at) for at in range(len(controls))],
+            swatches=[control_colour(at) for at in range(len(controls))],
         )
         unit = level_label(scenario)
         self.grid.set_fields([Field(name, shortened(label, 22), f"{label}\n{unit}") for name, label in labels.items()])
@@ -173,14 +173,14 @@ class SchedulePage(Page):
         years, size = plan_years(scenario), level_scale(scenario).size
         held = self._controls.index(self.control.key)
         series = [
-            Series(control_label(scenario, name), years, levels / size, series_colour(at), width=1)
+            Series(control_label(scenario, name), years, levels / size, control_colour(at), width=1)
             for at, (name, levels) in enumerate(zip(self._controls, self.levels.T, strict=True))
             if at != held
         ]
         optimal, own = shown_levels(scenario, row.solution.plan)[:, held] / size, self.levels[:, held] / size
         label = control_label(scenario, self.control.key)
-        series.append(Series(label, years, own, series_colour(held), symbol="o", size=11, width=2.5))
-        series.append(Series(tr("Chosen plan"), years, optimal, series_colour(held), "dotted"))
+        series.append(Series(label, years, own, control_colour(held), symbol="o", size=11, width=2.5))
+        series.append(Series(tr("Chosen plan"), years, optimal, control_colour(held), "dotted"))
         self.plot.set_labels(tr("Drag the points, or type in the table"), tr("Year"), level_label(scenario))
         self.plot.set_series(series)
         controls = [scenario.control(name) for name in self._controls]

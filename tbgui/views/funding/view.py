@@ -13,7 +13,7 @@ from tbgui.views.funding.fields import amount_field, willingness_unit
 from tbgui.views.funding.pages import PagedView
 from tbgui.views.funding.schedule import SchedulePage
 from tbgui.views.funding.target import TargetPage
-from tbgui.views.funding.wording import funding_answer, recommended, spelt_out
+from tbgui.views.funding.wording import funding_answer, guesswork_warnings, recommended, spelt_out
 from tbgui.views.funding.years import YearsPage
 from tbgui.widgets.choice import add_labelled
 from tbgui.widgets.labels import plain_label, set_tooltip, shortened
@@ -57,7 +57,7 @@ class FundingView(PagedView):
         return True
 
     def warning(self, snapshot: Snapshot) -> str:
-        warnings = [super().warning(snapshot)]
+        warnings = [super().warning(snapshot), *guesswork_warnings(snapshot.scenario)]
         if snapshot.comparison and recommended(snapshot.comparison) is None:
             warnings.append(tr("For a recommendation, say what you are willing to pay."))
         return " ".join(filter(None, warnings))

@@ -63,20 +63,23 @@ def recommended(comparison: Comparison) -> Row | None:
 def health_outcomes(scenario: Scenario) -> list[str]:
     """What a plan's gain is told in."""
     counted = [outcome for outcome in ("cases", "deaths") if scenario.model.counts(outcome)]
-    return counted or ["active_years" if scenario.effect == "burden" else scenario.effect]
+    others: list[str] = [outcome for outcome in (scenario.effect, "active_years") if outcome != "burden"]
+    return counted or list(filter(scenario.model.counts, others))[:1]
 
 
 def gain_text(scenario: Scenario, idle: Ledger, accounts: Ledger) -> str:
-    """What a plan costs and averts against no intervention. Nothing is discounted."""
+    """What a plan costs and averts against no intervention. Only a model's own burden is discounted."""
     changes = []
-    for outcome in health_outcomes(scenario):
-        before = float(idle.count(outcome).sum())
-        fewer = before - float(accounts.count(outcome).sum())
+    for outcome in health_outcomes(scenario) or ["burden"]:
+        before, after = (
+            float((each.discounted if outcome == "burden" else each.count)(outcome).sum()) for each in (idle, accounts)
+        )
+        fewer = before - after
         values = {"count": about(abs(fewer)), "outcome": outcome_label(outcome)}
-        if abs(fewer) <= 1e-6 * before:
+        if abs(fewer) <= 1e-6 * abs(before):
             changes.append(tr("no fewer {outcome}", **values))
             continue
-        values["share"] = about(100 * abs(fewer) / before) if before else "∞"
+        values["share"] = about(100 * abs(fewer / before)) if before else "∞"
         changes.append(
             tr("{count} fewer {outcome} (−{share}%)", **values)
             if fewer > 0
@@ -120,6 +123,16 @@ def funding_answer(comparison: Comparison, row: Row, idle: Ledger, accounts: Led
     if comparison.converged:
         return sentence
     return tr("Not reliable, because a strategy did not converge. {sentence}", sentence=sentence)
+
+
+def guesswork_warnings(scenario: Scenario) -> list[str]:
+    """For the outcomes that the calibration had no figures of."""
+    record = scenario.calibration
+    texts = {
+        "cases": tr("No estimate of new cases was fitted, so cases averted are rough."),
+        "deaths": tr("No deaths were fitted, so deaths averted rest on the model's rates and may be far off."),
+    }
+    return [text for key, text in texts.items() if record and scenario.model.counts(key) and not record.observing(key)]
 
 
 def horizon_note() -> str:

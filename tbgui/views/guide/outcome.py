@@ -1,20 +1,25 @@
 """Step 7: the recommended plan, and its report."""
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
-from solver.economics.comparison import Comparison
+from solver.economics.comparison import Comparison, Row
 from solver.economics.wording import input_warnings, recommendation
 from solver.simulation.ledger import ledger
 from solver.text import tr
+from solver.uncertainty.results import Uncertainty
+from solver.uncertainty.sampling import DRAWS, most_draws, uncertainty_steps
 from tbgui.results import Results
 from tbgui.views.funding.accounts import SpendingPlot, YearlyPlan, draw_levels
-from tbgui.views.funding.wording import funding_answer, horizon_note, recommended, spelt_out
+from tbgui.views.funding.wording import funding_answer, guesswork_warnings, horizon_note, recommended, spelt_out
 from tbgui.views.guide.step import Step
 from tbgui.views.solved import convergence_note
+from tbgui.views.uncertainty.wording import averted_text, sureness
 from tbgui.widgets.labels import embolden, plain_label, set_tooltip
 from tbgui.widgets.message import Message
 from tbgui.widgets.plot import Plot
+from tbgui.workers.runner import Runner
 
 
 class OutcomeStep(Step):
@@ -26,6 +31,10 @@ class OutcomeStep(Step):
         super().__init__("", "")
         embolden(self.question, False)
         self._results = results
+        self.uncertainty: Uncertainty | None = None
+        self._asked: Comparison | None = None
+        self.runner = Runner(self)
+        self.hint.setForegroundRole(QPalette.ColorRole.WindowText)
         self._plots: tuple[Plot, SpendingPlot] | None = None
         self.warnings, self.saved, self._note = Message(), Message(), plain_label(muted=True)
         self.buttons: dict[str, QPushButton] = {}
@@ -51,6 +60,10 @@ class OutcomeStep(Step):
         self.column.addWidget(self.saved)
         self.column.addLayout(row)
         results.changed.connect(self._follow)
+        results.document.changed.connect(self._forget_draws)
+        self.runner.finished.connect(self._take_draws)
+        self.runner.failed.connect(self._follow)
+        self.runner.cancelled.connect(self._follow)
         results.document.changed.connect(self.saved.clear)
 
     def _follow(self) -> None:
@@ -77,14 +90,40 @@ class OutcomeStep(Step):
         for plot in self._plots or ():
             plot.set_stale()
 
+    def _forget_draws(self) -> None:
+        self.runner.abandon()
+        self.uncertainty = self._asked = None
+
+    def _take_draws(self, found: Uncertainty) -> None:
+        self.uncertainty = found
+        self._follow()
+
+    def _show_sureness(self, comparison: Comparison, row: Row) -> None:
+        if self._asked is not comparison:
+            self._forget_draws()
+            self._asked = comparison
+            self.runner.start(uncertainty_steps(comparison, min(DRAWS, most_draws(comparison))))
+        if found := self.uncertainty:
+            gains = (
+                averted_text(found, row)
+                if row.strategy.controls and comparison.scenario.willingness is not None
+                else ""
+            )
+            self.hint.setText(f"{gains} {sureness(found, row)}".strip())
+        elif self.runner.busy:
+            self.hint.setText(tr("Working out how sure that is…"))
+        else:
+            self.hint.setText(tr("How sure that is has not been worked out: see the Uncertainty tab."))
+
     def _show(self, comparison: Comparison) -> None:
         scenario = comparison.scenario
         row = recommended(comparison) or max(comparison.rows, key=lambda row: row.averted)
         plan = YearlyPlan.of(scenario, row.solution.plan)
         self.question.setText(funding_answer(comparison, row, ledger(scenario), plan.accounts))
         reason = "" if scenario.willingness is None else recommendation(comparison, scenario.willingness)
-        self.hint.setText(spelt_out(comparison, reason))
-        self.warnings.show_warning(" ".join(input_warnings(scenario)))
+        set_tooltip(self.question, spelt_out(comparison, reason))
+        self._show_sureness(comparison, row)
+        self.warnings.show_warning(" ".join([*input_warnings(scenario), *guesswork_warnings(scenario)]))
         self._note.setText(horizon_note() if plan.used else "")
         if self._plots is None:
             self._plots = Plot(years=True, log_button=False), SpendingPlot()

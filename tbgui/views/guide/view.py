@@ -325,7 +325,7 @@ class GuideView(View):
             from tbgui.report.action import export_report
 
             drawn = getattr(self._window.views.get("uncertainty"), "uncertainty", None)
-            if job := export_report(self._window, uncertainty=drawn):
+            if job := export_report(self._window, uncertainty=drawn or self.outcome.uncertainty):
                 job.saved.connect(self._tell_saved)
 
     def _tell_saved(self, path: Path) -> None:

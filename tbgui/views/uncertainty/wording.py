@@ -29,5 +29,9 @@ def averted_text(found: Uncertainty, row: Row) -> str:
         + f" {outcome_label(key)}"
         for key in health_outcomes(scenario)
     ]
+    if not parts:
+        parts = [
+            f"{with_interval(row.averted, *interval(found.cloud.averted[:, index]))} {outcome_label(scenario.effect)}"
+        ]
     gains = parts[0] if len(parts) == 1 else tr("{one} and {other}", one=parts[0], other=parts[1])
     return tr("The plan averts {gains}; brackets hold 95% of the draws.", gains=gains)
