@@ -15,7 +15,7 @@ _DEBIAN_PACKAGES = (
 
 def open_window(path: str | os.PathLike[str] | None = None) -> int:
     """Run the window until it closes, and return the exit status. Raises `InputError` if it cannot open."""
-    _check_desktop()
+    check_desktop()
     from tbgui.session import run
 
     return run(None if path is None else Path(path))
@@ -35,7 +35,7 @@ def missing_library(reason: object) -> str:
     return tr("{text}. On Debian or Ubuntu, run: sudo apt-get install {names}", text=text, names=_DEBIAN_PACKAGES)
 
 
-def _check_desktop() -> None:
+def check_desktop() -> None:
     try:
         from PySide6 import QtWidgets  # noqa: F401
         from PySide6.QtCore import QLibraryInfo

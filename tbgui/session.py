@@ -13,9 +13,19 @@ from pathlib import Path
 from types import TracebackType
 from typing import cast
 
-from PySide6.QtCore import QMessageLogContext, QSettings, QStandardPaths, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import (
+    QEvent,
+    QMessageLogContext,
+    QSettings,
+    QStandardPaths,
+    QTimer,
+    QtMsgType,
+    qInstallMessageHandler,
+)
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
+from solver.bundled import RESOURCES
 from solver.scenarios.files import example_paths, load_for_reading
 from solver.text import tr
 from solver.version import __version__
@@ -41,6 +51,13 @@ def run(path: Path | None) -> int:
         return application.exec()
     finally:
         activity().shut_down()
+        dispose(window)
+
+
+def dispose(window: MainWindow) -> None:
+    """Now, while its Python side is whole: left to the interpreter's exit, its plots may get events too late."""
+    window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 def first_window(path: Path | None) -> MainWindow:
@@ -62,6 +79,7 @@ def start_application() -> QApplication:
     application.setApplicationName("tbgui")
     application.setApplicationDisplayName("TB Planner")
     application.setApplicationVersion(__version__)
+    application.setWindowIcon(QIcon(str(RESOURCES / "icons" / "tbgui.svg")))
     speak(starting_language())
     _follow_theme()
     application.styleHints().colorSchemeChanged.connect(_follow_theme)

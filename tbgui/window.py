@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from PySide6.QtCore import QByteArray, QEvent
+from PySide6.QtCore import QByteArray, QEvent, QObject
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
     QApplication,
@@ -68,6 +68,7 @@ class MainWindow(QMainWindow):
         self._lay_out()
         self._restore_layout()
         self.setAcceptDrops(True)
+        self.installEventFilter(self)
         notices().posted.connect(self._tell)
         document.state_changed.connect(self._entitle)
         self.tabs.currentChanged.connect(self._enter)
@@ -183,11 +184,11 @@ class MainWindow(QMainWindow):
         else:
             self.status.tell(text)
 
-    def event(self, event: QEvent) -> bool:
-        if event.type() != QEvent.Type.UpdateRequest:
-            return super().event(event)
-        with activity().drawing():
-            return super().event(event)
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        # Not in `event`: PySide crashes if an exception is raised under an override that calls the original.
+        if event.type() == QEvent.Type.UpdateRequest:
+            activity().give_way()
+        return False
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         urls = event.mimeData().urls()

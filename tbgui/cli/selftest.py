@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 from solver.text import tr
 from solver.version import __version__
-from tbgui.app import _check_desktop
+from tbgui.app import check_desktop
 from tbgui.cli.console import DONE
 from tbgui.selftest.verdicts import FailedError
 
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     if arguments.window:
-        _check_desktop()
+        check_desktop()
     print(f"TB Planner {__version__}, {platform.system()} {platform.machine()}, Python {platform.python_version()}")
     outcomes = []
     for passed, name, text in _window() if arguments.window else _parts():

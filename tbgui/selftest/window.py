@@ -7,12 +7,12 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 
-from PySide6.QtCore import QEvent, QEventLoop, QSettings, QTimer
+from PySide6.QtCore import QEventLoop, QSettings, QTimer
 
 from solver.text import tr
 from tbgui.notices import log
 from tbgui.selftest.verdicts import require
-from tbgui.session import first_window, report_uncaught, start_application
+from tbgui.session import dispose, first_window, report_uncaught, start_application
 from tbgui.views.solved import SolvedView
 from tbgui.workers.runner import activity
 
@@ -46,9 +46,7 @@ def stages() -> Iterator[str]:
             yield tr("it closed during a solve")
         finally:
             window.close()
-            # Now, while its Python side is whole: left to the interpreter's exit, its plots may get events too late.
-            window.deleteLater()
-            application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+            dispose(window)
 
 
 @contextlib.contextmanager

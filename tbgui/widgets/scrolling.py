@@ -1,6 +1,6 @@
 """A page that scrolls on a screen too small for it, so that the window never has to outgrow the screen."""
 
-from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
@@ -12,6 +12,7 @@ class _Holder(QWidget):
         super().__init__()
         self._content = content
         content.setParent(self)
+        self.installEventFilter(self)
 
     def minimumSizeHint(self) -> QSize:
         return self._content.minimumSizeHint().expandedTo(self._content.minimumSize())
@@ -19,10 +20,10 @@ class _Holder(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._content.resize(event.size())
 
-    def event(self, event: QEvent) -> bool:
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.LayoutRequest:
             self.updateGeometry()
-        return super().event(event)
+        return False
 
 
 class ScrollingPage(QScrollArea):

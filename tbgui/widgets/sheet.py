@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QToolButton, QToolTip, QVBoxLayout, QWidget
 
@@ -111,6 +111,7 @@ class _Paper(QWidget):
     def __init__(self, sheet: Sheet) -> None:
         super().__init__()
         self._sheet = sheet
+        self.installEventFilter(self)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -122,9 +123,9 @@ class _Paper(QWidget):
             painter.scale(self._sheet.scale, self._sheet.scale)
             self._sheet.draw(painter, painter.transform().inverted()[0].mapRect(QRectF(event.rect())))
 
-    def event(self, event: QEvent) -> bool:
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent) and self._sheet.prepared is not None:
             text = self._sheet.describe(QPointF(event.pos()) / self._sheet.scale)
             QToolTip.showText(event.globalPos(), tooltip_text(text), self)
             return True
-        return super().event(event)
+        return False

@@ -71,6 +71,14 @@ class Activity(QObject):
         finally:
             may_run.set()
 
+    def give_way(self) -> None:
+        """The same, until the event at hand has been dealt with."""
+        may_run.clear()
+        QTimer.singleShot(0, self, self._resume)
+
+    def _resume(self) -> None:
+        may_run.set()
+
     def shown(self) -> list["Runner"]:
         """The busy runners that the status bar tells of."""
         return [runner for runner in self.runners if not runner.quiet]
@@ -81,6 +89,7 @@ class Activity(QObject):
 
     def shut_down(self) -> None:
         """Stop everything, and wait. Nothing else ever waits for a thread."""
+        self._resume()
         for runner in list(self.runners):
             runner.abandon()
         while self.workers:

@@ -147,3 +147,31 @@ def test_saving_removes_the_recovery_copy(open_window, gui, tmp_path):
     gui.waitUntil(window.autosave.copy.file.exists)
     window.document.save(tmp_path / "plan.toml")
     gui.waitUntil(lambda: not window.autosave.copy.file.exists())
+
+
+_FAULTY_PAINTER = """
+import sys
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication, QWidget
+from tbgui import session
+
+class Faulty(QWidget):
+    def paintEvent(self, event):
+        print("painting", flush=True)
+        QTimer.singleShot(100, QApplication.closeAllWindows)
+        1 / 0
+
+def first_window(path, first=session.first_window):
+    window = first(path)
+    QTimer.singleShot(50, lambda: Faulty(window).show())
+    return window
+
+session.first_window, session._log_to_file = first_window, lambda: None
+with session.trial_application():
+    sys.exit(session.run(None))
+"""
+
+
+def test_an_error_while_painting_does_not_end_the_process():
+    done = subprocess.run([sys.executable, "-c", _FAULTY_PAINTER], capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stdout.split()[:1]) == (0, ["painting"]), done.stderr
