@@ -4,10 +4,13 @@ import argparse
 import re
 import sys
 
+import numpy as np
+
 from solver.economics.frontier import standings
 from solver.errors import InputError
 from solver.tables.grid import fold, tidy
 from solver.tables.named import read_named_table
+from solver.tables.words import is_total
 from solver.tables.writing import Cell, csv_text
 from solver.text import tr
 from tbgui.cli.console import DONE, warn
@@ -28,6 +31,10 @@ def execute(arguments: argparse.Namespace) -> int:
     if not table.rows:
         raise InputError(tr("there are no rows under the header. Add one for each strategy."), place=table.place)
     costs, effects = (table.numbers(name, decimal=arguments.decimal) for name in names[1:])
+    for name, line, cost, effect in zip(table.texts("strategy"), table.lines, costs, effects, strict=True):
+        if len(costs) > 2 and is_total(name) and np.allclose([2 * cost, 2 * effect], [sum(costs), sum(effects)], 1e-3):
+            message = tr("this row adds up the others, so it is no strategy. Remove it.")
+            raise InputError(message, place=f"{table.place}, {tr('line {line}', line=line)}")
     for note in table.notes:
         warn(note)
     header = dict(enumerate(table.header)) | {index: name for name, index in table.columns.items()}

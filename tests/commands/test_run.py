@@ -102,3 +102,10 @@ def test_icer_names_the_line_of_a_bad_number(tbgui, tmp_path):
     status, _, errors = tbgui("icer", tmp_path / "table.csv")
     assert status == 2
     assert all(word in errors for word in ("line 3", "cost", "lots"))
+
+
+def test_icer_refuses_a_row_of_totals(tbgui, tmp_path):
+    (tmp_path / "table.csv").write_text("strategy,cost,effect\na,1,2\nb,5,3\nTotal,6,5\n")
+    status, _, errors = tbgui("icer", tmp_path / "table.csv")
+    assert status == 2
+    assert "line 4: this row adds up the others" in errors
