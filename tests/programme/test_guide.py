@@ -162,6 +162,10 @@ def test_a_saved_fit_is_shown_and_revised_as_one_edit(start, idle, calibrated, t
     window.document.undo()
     assert window.document.scenario is calibrated
     assert guide.fit.leave_out.text() == ""
+    guide.new_button.click()
+    assert guide.cases.series is None
+    window.show_view("plan")
+    assert guide.cases.series == record.observing("notifications")
 
 
 def test_another_place_keeps_nothing_of_the_first(start, idle, calibrated, case_file, type_into, tmp_path):

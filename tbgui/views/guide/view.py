@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QListWidget, QPushButton, QStackedWidget, QVBoxLayout
 
 from solver.calibration.guide import starting_scenario
@@ -136,6 +137,11 @@ class GuideView(View):
         if not self.unsaved() or self._window.may_discard():
             self._load(None)
             self._fresh = True
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        """A new plan that is left empty gives way to the open scenario's own."""
+        if self._fresh and not event.spontaneous() and self.cases.panel.preview is None:
+            self._load(self.document.scenario.calibration)
 
     def refresh(self) -> None:
         if self.index == _FIT:
