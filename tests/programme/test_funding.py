@@ -88,6 +88,7 @@ def test_a_schedule_is_typed_dragged_and_kept(funding, idle, gui, calibrated):
     window, view, page = funding("schedule")
     best = view.chooser.row_of(window.results.comparison)
     assert page.tried.comparison.rows[-1].averted == pytest.approx(best.averted, rel=5e-3)
+    assert page.tried.dearest[-1] <= calibrated.yearly_budget
     page.grid.cell(0, "screening").setText("140")
     assert "out of range" in page.mistake.text()
     assert not page.keep_button.isEnabled()

@@ -269,9 +269,11 @@ class SchedulePage(Page):
 
 
 def _tidied(scenario: Scenario, levels: Array) -> Array:
-    """To three figures, within each control's limits."""
+    """Cut to three figures, within each control's limits. Rounding up would pass the budget and beat the optimum."""
     controls = [scenario.control(name) for name in scenario.model.controls]
-    short = np.array([significant(level) for level in levels.ravel()]).reshape(levels.shape)
+    unit = 10.0 ** (np.floor(np.log10(np.where(levels == 0, 1, np.abs(levels)))) - 2)
+    cut = np.trunc(levels / unit * (1 + 1e-5)) * unit
+    short = np.array([significant(level) for level in cut.ravel()]).reshape(levels.shape)
     return np.where(short == 0, 0.0, short.clip([each.min for each in controls], [each.max for each in controls]))
 
 
