@@ -148,8 +148,12 @@ class Results(QObject):
 
 
 def _same_plans(before: Scenario, after: Scenario) -> bool:
-    """Whether only the price changed by which finished plans are judged."""
-    return after.minimise == "burden" and before.model_copy(update={"willingness": after.willingness}) == after
+    """Whether nothing changed that a plan depends on."""
+    idle = ["title", "description", "sources", "plausible", "price_year"]
+    strategies = strategies_of(after)[1:]
+    if after.minimise == "burden" or (strategies and all(strategy.budgeted for strategy in strategies)):
+        idle.append("willingness")  # it only judges the finished plans
+    return before.model_copy(update={key: getattr(after, key) for key in idle}) == after
 
 
 def _whole_steps(scenario: Scenario, chosen: str) -> Steps[Snapshot]:

@@ -113,7 +113,8 @@ class Evidence:
         before = np.floor(middles).clip(0, self.years - 1).astype(int)
         nodes, share = np.eye(self.years + 1), (middles - before)[:, None]
         weights = _at_nodes(nodes, self._everyone)
-        errors = np.full(len(years), _ERRORS[POPULATION][0])
+        # A constant rate of growth cannot follow a census for long, and it is the last years that a plan starts from.
+        errors = _ERRORS[POPULATION][0] * (1.0 + years[-1] - years)
         return _Terms(weights, (1 - share) * nodes[before] + share * nodes[before + 1], np.log(values + _HALF), errors)
 
     def _detection_terms(self, year: float, share: float) -> _Terms:

@@ -12,7 +12,8 @@ from solver.fitting.choices import fittable_parameters
 from solver.progress import Steps
 from solver.scenarios.calibration import CalibrationRecord
 from solver.scenarios.scenario import Scenario
-from solver.text import tr
+from solver.scenarios.strategy import Strategy
+from solver.text import listed, tr
 
 
 def planning_scenario(found: Calibration, original: Scenario) -> Scenario:
@@ -30,15 +31,20 @@ def planning_scenario(found: Calibration, original: Scenario) -> Scenario:
         people=dict(zip(names, found.path[0].tolist(), strict=False)),
         best=found.values,
     )
-    # A target or a schedule was meant for other years.
-    moved = original.start_year not in (None, found.end_year)
-    kept = [strategy for strategy in original.strategies if not (moved and (strategy.target or strategy.schedule))]
+    strategies = {strategy.name: _moved(strategy, original, found.end_year) for strategy in original.strategies}
+    # Where a value was assumed for a year that the data now cover, the data have the last word.
+    yearly = {
+        name: {year: value for year, value in changes.items() if year >= found.end_year or name not in found.values}
+        for name, changes in placed.yearly.items()
+    }
     scenario = original.replace(
         start_year=found.end_year,
         elapsed=placed.elapsed + len(found.years),
         parameters=placed.parameters | {name: values[-1] for name, values in found.values.items()},
         initial=dict(zip(names, np.maximum(found.path[-1], 0).tolist(), strict=False)),
-        strategies=kept,
+        yearly={name: changes for name, changes in yearly.items() if changes},
+        plausible=placed.plausible,
+        strategies=[strategy for strategy in strategies.values() if strategy],
         calibration=record,
     )
     place = posterior.settings.place
@@ -48,9 +54,25 @@ def planning_scenario(found: Calibration, original: Scenario) -> Scenario:
         first=int(found.years[0]),
         last=found.end_year - 1,
     )
+    if dropped := [name for name, strategy in strategies.items() if strategy is None]:
+        description += " " + tr("Left out, since their target year is not in the plan: {names}.", names=listed(dropped))
     return scenario.replace(
         title=tr("TB plan for {place}", place=place) if place else original.title, description=description
     )
+
+
+def _moved(strategy: Strategy, original: Scenario, start_year: int) -> Strategy | None:
+    """For a plan that starts in another year: a schedule keeps to its calendar years, and a target may fall outside."""
+    if strategy.target and not 0 <= strategy.target.year - start_year <= original.years - 1:
+        return None
+    if strategy.schedule is None or original.start_year is None:
+        return strategy
+    later = start_year - original.start_year
+    schedule = {
+        name: (0.0,) * -later + levels if later < 0 else levels[min(later, len(levels) - 1) :]
+        for name, levels in strategy.schedule.items()
+    }
+    return strategy.replace(schedule=schedule)
 
 
 def before_calibration(scenario: Scenario) -> Scenario:

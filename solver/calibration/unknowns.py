@@ -20,14 +20,14 @@ class Unknowns:
     """First the starting numbers; then, for each estimated parameter, its last value and any yearly changes.
 
     A parameter is estimated if it has a plausible range and acts with no intervention, unless the scenario
-    gives its values within the data's years. `scenario` starts in the first of those `years`.
+    gives its values from the first of the data's `years`, in which `scenario` starts.
     """
 
     def __init__(self, scenario: Scenario, settings: CalibrationSettings, years: int) -> None:
         model, first = scenario.model, scenario.start_year or 0
         self.years = years
         self._known = np.array([list(scenario.parameter_values(year).values()) for year in range(years)], dtype=float)
-        given = {name for name, changes in scenario.yearly.items() if min(changes, default=np.inf) < first + years}
+        given = {name for name, changes in scenario.yearly.items() if min(changes, default=np.inf) <= first}
         ranges = {name: scenario.plausible_range(name) for name in fittable_parameters(model) if name not in given}
         self.ranges = {name: ends for name, ends in ranges.items() if ends and ends[0] < ends[1]}
         if not self.ranges:

@@ -9,6 +9,7 @@ from solver.control.solution import Solution
 from solver.progress import Steps
 from solver.scenarios.scenario import Scenario, Strategy
 from solver.simulation.ledger import ledger
+from solver.simulation.results import Outcomes
 
 _SAME_OBJECTIVE = 1e-4
 
@@ -29,7 +30,7 @@ def reconcile(scenario: Scenario, solutions: dict[Strategy, Solution]) -> Steps[
                 again = yield from optimise_steps(scenario, strategy, warm=other)
                 if again.objective < own.objective and (again.converged or not own.converged):
                     solutions[strategy] = again
-            elif _same_plan(own, other, gain):
+            elif _same_plan(own, other, gain, solutions[scenario.baseline_strategy()].outcomes):
                 shared = {name: getattr(other, name) for name in ("plan", "trajectory", "outcomes", "adjoints")}
                 solutions[strategy] = replace(own, **shared)
                 break
@@ -55,17 +56,17 @@ def _could_follow(scenario: Scenario, own: Solution, other: Solution) -> bool:
     return bool(np.all(ledger(scenario, other.plan).cost <= strategy.yearly_budget * np.diff(scenario.year_ends())))
 
 
-def _same_plan(own: Solution, other: Solution, gain: float) -> bool:
+def _same_plan(own: Solution, other: Solution, gain: float, idle: Outcomes) -> bool:
     """The same cost and effect as far as the optimiser can tell, with no further control that does any good."""
     used = [np.abs(solution.plan.levels).max(axis=0, initial=0) > 1e-6 for solution in (own, other)]
     if not used[0].any() and not used[1].any():
         return True
     if not np.array_equal(*used) and -gain > (own.error + other.error) * abs(own.objective):
         return False
-    pairs = (own.outcomes.cost, other.outcomes.cost), (own.outcomes.effect, other.outcomes.effect)
-    noises = (0 if own.strategy.budgeted else 1e-7 * abs(own.objective)), 0
-    return _same_aim(own, other) and all(
-        abs(a - b) <= 2e-3 * abs(b) + noise for (a, b), noise in zip(pairs, noises, strict=True)
+    # Against no intervention, since the totals may be mostly routine care and TB that no plan averts.
+    mine, theirs, nothing = (np.array([each.cost, each.effect]) for each in (own.outcomes, other.outcomes, idle))
+    return _same_aim(own, other) and bool(
+        np.all(np.abs(mine - theirs) <= 2e-3 * np.abs(theirs - nothing) + 1e-6 * np.abs(nothing))
     )
 
 

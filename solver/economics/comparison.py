@@ -9,12 +9,13 @@ from solver.control.solution import Solution
 from solver.economics.frontier import Status, standings
 from solver.scenarios.scenario import Scenario, Strategy
 from solver.simulation.ledger import ledger
-from solver.simulation.results import Trajectory
+from solver.simulation.results import Outcomes, Trajectory
 
 # A difference below this share of the effect is within the integrator's error, so it is no difference.
 _NOISE = 2e-7
-# A schedule typed from a table of rounded levels may pass its budget by this much.
-_ROUNDING = 1.005
+_SAME_POINT = 3e-4
+# A schedule copied from a plan's rounded levels may pass its budget by this much.
+_ROUNDING = 1.0005
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,7 @@ def tabulate(scenario: Scenario, solutions: Sequence[Solution]) -> Comparison:
     baseline = solutions[0].outcomes
     gains = [baseline.effect - solution.outcomes.effect for solution in solutions]
     gains = [gain if abs(gain) > _NOISE * abs(baseline.effect) else 0.0 for gain in gains]
-    ranked = standings([solution.outcomes.cost for solution in solutions], gains)
+    ranked = standings(*zip(*_merged([solution.outcomes.cost for solution in solutions], gains, baseline), strict=True))
     # Among plans with budgets, whose objective is their burden, that of doing nothing is its burden too.
     budgeted = len(solutions) > 1 and all(solution.strategy.budgeted for solution in solutions[1:])
     rows = (
@@ -93,6 +94,18 @@ def tabulate(scenario: Scenario, solutions: Sequence[Solution]) -> Comparison:
         for solution, averted, standing in zip(solutions, gains, ranked, strict=True)
     )
     return Comparison(scenario, tuple(rows))
+
+
+def _merged(costs: list[float], gains: list[float], baseline: Outcomes) -> list[tuple[float, float]]:
+    """Plans that differ by no more than their own error are one point, or that error would make an ICER."""
+    noise = _NOISE * np.abs([baseline.cost, baseline.effect])
+    points: list[tuple[float, float]] = []
+    for cost, gain in zip(costs, gains, strict=True):
+        near = _SAME_POINT * np.abs([cost - baseline.cost, gain]) + noise
+        points.append(
+            next((each for each in points if np.all(np.abs(np.subtract(each, (cost, gain))) <= near)), (cost, gain))
+        )
+    return points
 
 
 def _affordable(scenario: Scenario, solution: Solution) -> bool:

@@ -46,10 +46,16 @@ def summary_rows(comparison: Comparison) -> Iterator[list[Cell]]:
 def trajectory_rows(comparison: Comparison) -> Iterator[list[Cell]]:
     model = comparison.scenario.model
     names = [*model.compartments, *model.controls]
-    flag = "converged"
-    while flag in names:  # the model's names come first
-        flag += "_"
-    yield ["strategy", "time", *names, flag]
+
+    def unique(name: str) -> str:
+        return unique(f"{name}_") if name in names else name
+
+    yield [
+        "strategy",
+        "time",
+        *(unique(name) if name in ("strategy", "time") else name for name in names),
+        unique("converged"),
+    ]
     for row in comparison.rows:
         name, path = _name(comparison, row), row.trajectory
         for values in np.column_stack([path.times, path.states, path.levels]).tolist():

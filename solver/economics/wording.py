@@ -57,6 +57,15 @@ def input_warnings(scenario: Scenario) -> list[str]:
         warnings.append(tr("The scenario comes from a fit that was too poor to plan on. Check the data and fit again."))
     if scenario.fit and not scenario.fit.converged:
         warnings.append(tr("The scenario comes from a fit that did not converge."))
+    for name, value in scenario.parameter_values().items():
+        entry = scenario.model.parameters[name]
+        if entry.range and not entry.unit and entry.range[1] <= 1 < value:
+            message = tr(
+                '"{name}" is {value:g}, far above its range. If it is a share, write 60% as 0.6.',
+                name=name,
+                value=value,
+            )
+            warnings.append(message)
     if assumed := assumptions(scenario):
         message = tr(
             "{count} inputs are still assumptions. Put in your own before you spend on a plan.", count=len(assumed)

@@ -14,6 +14,7 @@ from solver.models.equations import Equations, equations_of
 from solver.models.model import COUNTS
 from solver.scenarios.scenario import Scenario
 from solver.simulation.calls import evaluate_rows
+from solver.simulation.dormand_prince import ERROR_WEIGHTS, STAGES
 
 _STEPS_A_YEAR = (3, 8)  # with more, CVODES is faster
 _STEP_ERROR = 2e-4  # as estimated for the fourth-order step; the fifth-order one that is taken errs far less
@@ -22,16 +23,6 @@ _REPORT_TOLERANCE = 1e-11
 _NEGLIGIBLE_SHARE = 1e-9  # of the population
 _SCAN_A_YEAR = 4096
 _LEAST_LOOKS_A_YEAR = 32  # at a model that depends on t
-
-_STAGES = (
-    (1 / 5,),
-    (3 / 40, 9 / 40),
-    (44 / 45, -56 / 15, 32 / 9),
-    (19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729),
-    (9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656),
-    (35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84),
-)
-_ERROR_WEIGHTS = (71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40)
 
 
 class Integrator:
@@ -140,11 +131,11 @@ def _fixed_run(equations: Equations, layers: int, steps: int, years: int) -> ca.
     state, parameters = ca.SX.sym("state", slopes.size1_in(1)), ca.SX.sym("parameters", slopes.size1_in(2))
     t, worst, negligible = ca.SX.sym("t"), ca.SX.sym("worst"), ca.SX.sym("negligible")
     stages, end = [slopes(t, state, parameters)], state
-    for weights in _STAGES:
+    for weights in STAGES[1:]:
         end = state + sum(weight / steps * stage for weight, stage in zip(weights, stages, strict=True))
         stages.append(slopes(t + sum(weights) / steps, end, parameters))
     width = equations.x.numel() + len(COUNTS)
-    error = sum(weight / steps * stage[:width] for weight, stage in zip(_ERROR_WEIGHTS, stages, strict=True))
+    error = sum(weight / steps * stage[:width] for weight, stage in zip(ERROR_WEIGHTS, stages, strict=True))
     # A sum, unlike fmax, passes NaN on.
     relative = ca.sum1(ca.fabs(error) / (ca.fabs(end[:width]) + negligible))
     worst_now = ca.if_else(relative <= _STEP_ERROR, worst, 1)

@@ -41,6 +41,7 @@ def resized(scenario: Scenario, population: float | None) -> Scenario:
     return scenario.replace(
         initial={name: people[name] * growth for name in people},
         parameters=scenario.parameters | {name: values[name] * factor for name, factor in factors.items()},
+        plausible={name: [end * factors.get(name, 1.0) for end in ends] for name, ends in scenario.plausible.items()},
         yearly={
             name: {year: value * factors.get(name, 1.0) for year, value in changes.items()}
             for name, changes in scenario.yearly.items()

@@ -144,7 +144,7 @@ class Scenario(Table):
         if low > 0 or (entry.money and entry.value):
             low, high = low * (value / entry.value), high * (value / entry.value)
         else:
-            low, high = low + (value - entry.value), high + (value - entry.value)
+            low, high = low and low + (value - entry.value), high + (value - entry.value)
         if entry.range and entry.range[0] <= value <= entry.range[1]:
             return max(low, entry.range[0]), min(high, entry.range[1])
         return low, high

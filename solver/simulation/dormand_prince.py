@@ -19,7 +19,7 @@ _MOST_PIECES = 8
 _MOST_STEPS_A_FIRST_STEP = 16
 
 _NODES = (0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1)
-_STAGES = (
+STAGES = (
     (),
     (1 / 5,),
     (3 / 40, 9 / 40),
@@ -28,7 +28,7 @@ _STAGES = (
     (9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656),
     (35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84),
 )
-_ERROR = (71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40)
+ERROR_WEIGHTS = (71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40)
 _BULGE = (
     -12715105075 / 11282082432,
     0,
@@ -113,10 +113,10 @@ def checked_step(equations: Equations, detailed: bool) -> ca.Function:
         terms = (weight * slope for weight, slope in zip(weights, slopes, strict=True))
         return length * sum(terms, ca.SX.zeros(state.numel()))
 
-    for node, weights in zip(_NODES, _STAGES, strict=True):
+    for node, weights in zip(_NODES, STAGES, strict=True):
         after = state + gain(weights)
         slopes.append(rates(time + inside(node) * length, after[: x.numel()], piece, values))
-    error = ca.mmax(ca.fabs(gain(_ERROR)) / (ca.fabs(after) + floor))
+    error = ca.mmax(ca.fabs(gain(ERROR_WEIGHTS)) / (ca.fabs(after) + floor))
     change = after - state
     lead = length * slopes[0] - change
     terms = state, change, lead, change - length * slopes[-1] - lead, gain(_BULGE)

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import re
 from dataclasses import replace
 
 from solver.calibration.guide import routine_budget, starting_scenario
@@ -47,9 +48,15 @@ def execute(arguments: argparse.Namespace) -> int:
         scenario = scenario.replace(yearly_budget=routine_budget(scenario) + extra)
     save_scenario(scenario, arguments.out)
     judged = verdict(found)
-    for sentence in (judged.summary, *judged.faults, *judged.caveats):
+    for sentence in (scenario.description, judged.summary, *judged.faults, *judged.caveats):
         warn(sentence)
-    print(json.dumps(_summary(found) | {"usable": not judged.faults}, indent=2, ensure_ascii=False))
+    print(
+        json.dumps(
+            _summary(found) | {"usable": not judged.faults, "yearly_budget": scenario.yearly_budget},
+            indent=2,
+            ensure_ascii=False,
+        )
+    )
     return NOT_CONVERGED if judged.faults else DONE
 
 
@@ -86,6 +93,8 @@ def _number(text: str | None, flag: str) -> float | None:
     if text is None:
         return None
     with located(flag):
+        if flag != "--detected" and re.fullmatch(r"\s*[1-9]\d{0,2}\.\d{3}\s*", text):
+            raise InputError(tr('"{text}" could be thousands or a decimal. Type it with no mark.', text=text))
         value = typed_number(text)
         if value < 0:
             raise InputError(tr("give a number of 0 or more."))

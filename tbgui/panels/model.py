@@ -1,6 +1,6 @@
 """The model panel: which model the scenario uses, and where it comes from."""
 
-from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from solver.editing.adopting import with_other_model
 from solver.models.files import builtin_model, builtin_name, builtin_names
@@ -8,7 +8,7 @@ from solver.models.model import Model
 from solver.text import tr
 from tbgui.document import Document
 from tbgui.widgets.choice import DropDown
-from tbgui.widgets.labels import plain_label, set_tooltip, shortened
+from tbgui.widgets.labels import flat_button, plain_label, set_tooltip, shortened
 
 # With a space, so that no built-in model can have the name.
 _OWN = "own model"
@@ -24,7 +24,7 @@ class ModelPanel(QWidget):
         self.choice.chosen.connect(self._switch)
         self.about = plain_label(muted=True)
         self.source = plain_label(muted=True)
-        self.source_button = QToolButton(text=tr("Source"), checkable=True, autoRaise=True)
+        self.source_button = flat_button(tr("Source"), checkable=True)
         self.source_button.toggled.connect(self.source.setVisible)
         top = QHBoxLayout()
         top.addWidget(plain_label(tr("Model"), wrap=False, bold=True))

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QPalette, QWheelEvent
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QSlider, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QSlider, QVBoxLayout, QWidget
 
 from solver.editing.notation import symbol_html
 from solver.editing.numbers import number_text
@@ -11,7 +11,7 @@ from solver.errors import InputError
 from solver.text import localised, tr
 from tbgui.document import Document
 from tbgui.notices import explain
-from tbgui.widgets.labels import ElidedLabel, plain_label, sentence_case, set_tooltip, shortened
+from tbgui.widgets.labels import ElidedLabel, flat_button, plain_label, sentence_case, set_tooltip, shortened
 from tbgui.widgets.message import Message
 from tbgui.widgets.number_field import NumberField
 
@@ -46,7 +46,7 @@ class SettingRow(QWidget):
         self.slider.sliderReleased.connect(document.end_drag)
         self._keys_done = QTimer(self, singleShot=True, interval=_MILLISECONDS_AFTER_A_KEY)
         self._keys_done.timeout.connect(self._end_keys)
-        self.reset_button = QToolButton(text="↺", autoRaise=True)
+        self.reset_button = flat_button("↺")
         self.reset_button.setAccessibleName(tr("Reset {name}", name=self.name))
         default = "—" if setting.default is None else localised(number_text(setting.default))
         set_tooltip(self.reset_button, tr("Back to {value}", value=default))

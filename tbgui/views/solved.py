@@ -120,7 +120,8 @@ class SolvedView(View):
     def _grey_out(self) -> None:
         self.shown = None
         self.answer.setEnabled(False)
-        for pane in (*self.findChildren(Plot), *self.findChildren(Table)):
+        panes: list[Plot | Table] = [*self.findChildren(Plot), *self.findChildren(Table)]
+        for pane in panes:
             pane.set_stale()
 
 

@@ -15,7 +15,8 @@ class Verifier(QToolButton):
     """Checks the chosen strategy. The owner places `verdict`, which is cleared with the result that it was about."""
 
     def __init__(self, results: Results) -> None:
-        super().__init__(text=tr("Verify"))
+        super().__init__()
+        self.setText(tr("Verify"))
         set_tooltip(self, tr("Solve this strategy again by an independent method, and compare the two."))
         self._results = results
         self._about: tuple[object, str] = (None, "")

@@ -98,3 +98,10 @@ class ElidedLabel(QLabel):
         text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.contentsRect().width())
         with QPainter(self) as painter:
             painter.drawText(self.contentsRect(), self.alignment(), text)
+
+
+def flat_button(text: str, parent: QWidget | None = None, *, checkable: bool = False) -> QToolButton:
+    button = QToolButton(parent, autoRaise=True)
+    button.setText(text)
+    button.setCheckable(checkable)
+    return button

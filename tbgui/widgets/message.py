@@ -1,12 +1,12 @@
 """A message beside its cause."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QWidget
 
 from solver.text import tr
 from tbgui.notices import Level, explain
 from tbgui.theme import colours, theme
-from tbgui.widgets.labels import plain_label, shortened
+from tbgui.widgets.labels import flat_button, plain_label, shortened
 
 _MOST_CHARACTERS = 900
 
@@ -24,7 +24,7 @@ class Message(QFrame):
         self.row.setContentsMargins(8, 4, 4, 4)
         self.row.addWidget(self._label, 1)
         if closable:
-            close = QToolButton(text="×", autoRaise=True)
+            close = flat_button("×")
             close.setAccessibleName(tr("Dismiss"))
             close.clicked.connect(self.clear)
             self.row.addWidget(close)

@@ -11,6 +11,7 @@ from solver.files.disk import write_atomically
 from solver.text import tr
 from tbgui.theme import colours
 from tbgui.widgets.files import ask_save_path, write_reporting
+from tbgui.widgets.labels import flat_button
 
 Paint = Callable[[QPainter], None]
 
@@ -53,7 +54,7 @@ def save_picture(path: Path, size: QSize, paint: Paint, title: str = "") -> None
 
 def export_button(parent: QWidget) -> QToolButton:
     """With an empty menu."""
-    button = QToolButton(parent, text=tr("Export"), autoRaise=True)
+    button = flat_button(tr("Export"), parent)
     button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     button.setMenu(QMenu(button))
     return button

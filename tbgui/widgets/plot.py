@@ -9,13 +9,13 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QWidget
 
 from solver.tables.writing import Cell, Rows, write_csv
 from solver.text import localised, rounded, tr
 from tbgui.theme import colours, in_this_theme, series_colour, theme
 from tbgui.widgets.files import add_csv_actions
-from tbgui.widgets.labels import plain_label, set_tooltip, shortened
+from tbgui.widgets.labels import flat_button, plain_label, set_tooltip, shortened
 from tbgui.widgets.pictures import add_picture_actions, export_button, save_picture
 from tbgui.widgets.plot_parts import Axis, Heading, Legend, Series
 
@@ -91,7 +91,7 @@ class Plot(QWidget):
         self.set_stale(stale)
 
     def _build_buttons(self, log_button: bool) -> None:
-        self.log_button = QToolButton(text=tr("Log"), checkable=True, autoRaise=True)
+        self.log_button = flat_button(tr("Log"), checkable=True)
         set_tooltip(self.log_button, tr("Logarithmic vertical axis. Zeros are left out."))
         self.log_button.toggled.connect(self._set_log)
         self.export_button = export_button(self)

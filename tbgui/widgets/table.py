@@ -135,7 +135,9 @@ class Table(QWidget):
         self._widths: list[int] = []
         self._title = ElidedLabel()
         embolden(self._title)
-        self.view = QTableView(alternatingRowColors=True, wordWrap=False, showGrid=False, tabKeyNavigation=False)
+        self.view = QTableView(wordWrap=False, showGrid=False)
+        self.view.setAlternatingRowColors(True)
+        self.view.setTabKeyNavigation(False)
         self.view.setModel(self._cells)
         self.view.verticalHeader().hide()
         self.view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)

@@ -182,3 +182,20 @@ def test_a_district_from_its_file_to_a_plan(real_data, tbgui, tmp_path):
     comparison = solver.compare(scenario.replace(strategies=scenario.combinations()[-1:]))
     assert comparison.converged
     assert comparison.rows[1].deaths < comparison.baseline.deaths
+
+
+def test_calibrating_a_year_later_keeps_the_users_plans_and_lets_data_overrule_assumptions(found):
+    strategies = [
+        {"name": "own", "controls": ["tpt"], "schedule": {"tpt": [0.1, 0.2, 0.3]}},
+        {"name": "later", "controls": ["tpt"], "target": {"year": 2030, "deaths": 1}},
+        {"name": "past", "controls": ["tpt"], "target": {"year": 2022, "deaths": 1}},
+    ]
+    earlier = starting_scenario().replace(
+        start_year=2022, strategies=strategies, yearly={"detection": {2022: 5, 2025: 2}}
+    )
+    again = calibrate(earlier, found.posterior.settings)
+    scenario = planning_scenario(again, earlier)
+    assert again.values["detection"] == pytest.approx(found.values["detection"], rel=1e-3)
+    assert scenario.yearly == {"detection": {2025: 2}}
+    assert [strategy.schedule for strategy in scenario.strategies] == [{"tpt": (0.2, 0.3)}, None]
+    assert '"past"' in scenario.description

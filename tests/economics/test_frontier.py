@@ -4,9 +4,9 @@ import pytest
 import solver
 from solver.economics.frontier import standings
 from solver.economics.inputs import in_currency, provenance
-from solver.economics.wording import best_buy, recommendation
+from solver.economics.wording import best_buy, input_warnings, recommendation
 from solver.models.files import builtin_model
-from tests.builders import clinic
+from tests.builders import clinic, scenario_of
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -60,3 +60,28 @@ def test_another_currency_changes_the_costs_and_nothing_else():
     assert (after.cost, after.averted) == pytest.approx((16_000 * before.cost, before.averted), rel=1e-3)
     assert rupiah.plausible_range("cost_care") == pytest.approx((150 * 16_000, 600 * 16_000))
     assert [provenance(rupiah, name).origin for name in ("cost_care", "cost_support")] == ["assumption", "user"]
+
+
+def test_a_small_gain_on_a_large_routine_cost_is_not_merged_away():
+    # The 10 to spare buy u = 0.1 with one control, and u + v = 0.1 × √2 with two.
+    scenario = scenario_of(
+        {"S": 1e6},
+        [],
+        "1e6 - 1000 * (u + v)",
+        controls={name: {"cost": f"1000 * {name}^2"} for name in "uv"},
+        objective={"cost": "1e5"},
+        **{"years": 1, "effect": "burden", "yearly_plans": True, "budget": 1e5 + 10},
+    )
+    averted = [row.averted for row in solver.compare(scenario).rows]
+    assert averted == pytest.approx([0, 100, 100, 100 * 2**0.5], rel=0.01)
+
+
+def test_an_optimum_and_the_same_plan_typed_in_stand_together():
+    strategies = [{"name": "best", "controls": ["u"]}, *scheduled(typed=1.0)]
+    best, typed = solver.compare(clinic(price=100, strategies=strategies)).rows[1:]
+    assert (best.status, best.icer) == (typed.status, typed.icer) == ("frontier", pytest.approx(0.1, rel=1e-3))
+
+
+def test_a_percentage_given_for_a_share_is_warned_of():
+    scenario = solver.Scenario(model=builtin_model("programme")).with_parameters(sensitivity=60)
+    assert any('"sensitivity" is 60' in warning for warning in input_warnings(scenario))

@@ -74,6 +74,8 @@ STRATEGY = 'model = "sis"\n[[strategies]]\nname = "a"\ncontrols = ["u1"]\n'
         ('model = "sis"\nminimise = "dalys"\nbudget = 5', ['does not count "dalys"']),
         ('model = "sis"\nequilibrium = true\n[parameters]\nbeta = 0.1', ["equilibrium", "dies out"]),
         ('model = "sis"\npopulation = 100', ["population", "equilibrium = true"]),
+        ('model = "programme"\ncurrency = "IDR"', ["currency", '"cost_care"', "Add exchange_rate"]),
+        ('model = "programme"\nexchange_rate = 16000', ["exchange_rate", "Add currency"]),
         (STRATEGY.replace("u1", "u2"), ["strategy 1", '"u2"']),
         (STRATEGY + STRATEGY.partition("\n")[2], ["strategy 2", "another strategy"]),
         (STRATEGY + "budget = -1", ["strategy 1", "budget", "negative"]),

@@ -94,3 +94,8 @@ def test_draws_of_a_plain_fit_have_the_error_of_a_mean():
 def test_figures_are_no_sharper_than_their_interval():
     assert with_interval(187_706, 121_400, 311_900) == "190,000 (120,000 to 310,000)"
     assert with_interval(1234.5, 1201, 1288) == "1,230 (1,200 to 1,290)"
+
+
+def test_a_range_that_starts_at_zero_never_gives_a_negative_rate():
+    scenario = clinic(risk={"value": 1000, "plausible": [0, 2000]}, strategies=FULL).with_parameters(risk=100)
+    assert uncertainty(solver.compare(scenario), draws=200).cloud.averted.min() >= 0
