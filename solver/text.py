@@ -22,7 +22,9 @@ def tr(template: str, context: str = "", /, **values: object) -> str:
     `context` parts two senses of one English word, as in tr("Fit", "button").
     """
     text = translated(template, context=context)
-    return _Filler().vformat(text, (), values) if values else text
+    if not values:
+        return text
+    return _Filler().vformat(text, (), values) if LANGUAGES[language()].decimal_comma else text.format(**values)
 
 
 def later(text: str) -> str:

@@ -3,7 +3,6 @@
 from contextlib import suppress
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solver.arrays import Array
 from solver.control.passes import Passes
@@ -24,6 +23,7 @@ class Descent:
 
     `gains` is, by node and control, what moving to the Hamiltonian's minimum promises. Their sum, `gap`, is
     zero just where Pontryagin's condition holds, and bounds the distance to the optimum of a convex problem.
+    `linear` marks the controls in which the Hamiltonian has no curvature.
     """
 
     def __init__(self, passes: Passes, levels: Array, pricing: Pricing) -> None:
@@ -42,11 +42,6 @@ class Descent:
     @property
     def plan(self) -> Plan:
         return Plan(self.passes.times, self.levels)
-
-    @property
-    def linear(self) -> NDArray[np.bool_]:
-        """By control: whether the Hamiltonian has no curvature in it."""
-        return ~np.any(self._curvature, axis=0)
 
     def trajectory(self) -> Trajectory:
         model = self.passes.problem.scenario.model
@@ -94,6 +89,7 @@ class Descent:
         self._unbudgeted = self.passes.problem.budget is None
         gradient, curvature = self.passes.backward(self.price)
         self._gradient, self._curvature = np.where(self._movable, gradient, 0), curvature * self._weights
+        self.linear = curvature.sum(axis=0) == 0
         _, self.gains = self.passes.problem.lowest_point(self.levels, self._gradient, self._curvature)
         self.gap = float(self.gains.sum())
 

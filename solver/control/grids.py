@@ -141,6 +141,8 @@ def pieces_needed(errors: Array, tolerance: float) -> Counts:
 def pieces_at_switches(descent: Descent) -> Counts:
     """A control with a linear cost jumps. A slow ramp there costs little, but would be read as part of the plan."""
     problem = descent.passes.problem
+    if not descent.linear.any():
+        return np.ones(len(descent.passes.lengths), dtype=int)
     ramps = np.abs(np.diff(descent.levels, axis=0)) > _RAMP * (problem.upper - problem.lower)
     slow = descent.passes.lengths > _SWITCH_SHARE * problem.scenario.years
     return np.where(slow & ramps[:, descent.linear].any(axis=1), 4, 1)

@@ -9,7 +9,7 @@ from solver.control.corners import around_corners
 from solver.control.direct import direct
 from solver.control.problem import Problem
 from solver.control.solution import Solution
-from solver.control.sweep import sweep
+from solver.control.sweep import follow, sweep
 from solver.control.textbook import textbook
 from solver.errors import SimulationError, located
 from solver.progress import Steps
@@ -19,6 +19,8 @@ from solver.schedules.wording import not_converged
 from solver.simulation.results import Plan
 from solver.simulation.simulate import simulate
 from solver.text import tr
+
+_MOST_NODES_FOLLOWED = 120  # a grid only grows while it is followed
 
 
 def optimise_steps(
@@ -30,8 +32,19 @@ def optimise_steps(
     """
     problem = Problem.of(scenario, strategy)
     with located(tr('strategy "{name}"', name=strategy.name) if strategy.controls else ""):
-        solution = yield from _optimise(problem, _warm_starts(problem, warm), warm_only)
+        starts, solution = _warm_starts(problem, warm), None
+        if warm and starts and warm_only and _can_follow(problem, warm):
+            solution = yield from follow(problem, starts[0], warm.error)
+        solution = solution or (yield from _optimise(problem, starts, warm_only))
     return replace(solution, worth=problem.burden_weight)
+
+
+def _can_follow(problem: Problem, warm: Solution) -> bool:
+    plain = (
+        problem.budget is None and not goes_by_year(problem.scenario, problem.strategy) and len(problem.landmarks) == 2
+    )
+    swept = problem.scenario.solver.method == warm.method == "sweep"
+    return plain and swept and warm.converged and len(warm.plan.times) <= _MOST_NODES_FOLLOWED
 
 
 def _optimise(problem: Problem, warm: list[Plan], warm_only: bool) -> Steps[Solution]:

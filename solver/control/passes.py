@@ -35,16 +35,18 @@ class Passes:
         self._forward = BoundCall(forward, problem.start, spans, self._levels, problem.constants, few)
         states, results = self._forward.outputs
         self._backward = BoundCall(backward, states, spans, self._levels, problem.constants, self._prices)
-        self._count = count
+        self._count, self._last = count, b""
         self.states = states.reshape(size + 1, people)[: count + 1]
         self.totals, self.loads = results[:count, :2], results[:count, 2]
         self.adjoints = self._backward.outputs[0][: count + 1]
 
     def forward(self, levels: Array) -> tuple[float, float]:
         """The burden and the cost of a plan (nodes × controls); NaN if this grid cannot follow it."""
-        self._levels[: self._count + 1] = levels
-        self._levels[self._count + 1 :] = levels[-1]
-        self._forward()
+        if (plan := levels.tobytes()) != self._last:
+            self._last = plan
+            self._levels[: self._count + 1] = levels
+            self._levels[self._count + 1 :] = levels[-1]
+            self._forward()
         burden, cost = self.totals.sum(axis=0).tolist()
         self.load = float(self.loads.max())
         if self.load <= self._most_load and math.isfinite(burden + cost):

@@ -1,7 +1,7 @@
 """The forward-backward sweep: several starts on a coarse grid, then refinement of the best."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -31,6 +31,7 @@ from solver.text import tr
 # Shares of the objective, and of its cost term.
 _OPTIMALITY = (1e-6, 1e-6)
 _ROUGH_OPTIMALITY = (3e-4, 1e-2)
+_FOLLOWING = (2e-5, 3e-4)
 _ACCURACY = (3e-5, 1e-3)
 # What still counts as converged once progress has stopped, as on a singular arc.
 _ACCEPTABLE = 1e-4
@@ -65,13 +66,25 @@ def sweep(problem: Problem, starts: Sequence[Plan]) -> Steps[Solution | None]:
     return min(solutions, key=problem.rank, default=None)
 
 
+def follow(problem: Problem, warm: Plan, error: float) -> Steps[Solution | None]:
+    """From the optimum of a problem that differs little, on its grid, whose `error` is taken to hold still."""
+    run = Run(problem, warm.times)
+    try:
+        descent = run.on_grid(warm.times, warm, FixedPrice(problem.burden_weight), "explicit")
+        descent = yield from run.settle(descent, _FOLLOWING)
+    except GridError:
+        return None
+    solution = run.solution(descent, 0.0)
+    return replace(solution, error=max(solution.error, error)) if solution.converged else None
+
+
 def _downhill_all_the_way(start: Plan, found: Descent) -> bool:
     """Whether `start` is far worse than `found`, with no ridge on the straight way there to hold another valley."""
     passes = found.passes
     if passes.problem.budget is not None:
         return False
     away = passes.problem.within_bounds(start.at(passes.times)) - found.levels
-    merits = [found.pricing.merit(*passes.forward(found.levels + share * away)) for share in (1, 0.7, 0.4, 0.15, 0)]
+    merits = [found.pricing.merit(*passes.forward(found.levels + share * away)) for share in (1, 0.55, 0.2, 0)]
     return merits[0] > merits[-1] + 2 * found.scale and all(far > near for far, near in pairwise(merits))
 
 
@@ -146,7 +159,7 @@ class Run:
             elif pieces.max() == 1 or remaining < _MOST_REFINEMENTS // 2 or self.spent:
                 if descent.gap > descent.tolerance(*_OPTIMALITY) or self.problem.budget is not None:
                     descent = yield from self.settle(descent, _OPTIMALITY)
-                solution = self._solution(descent, errors.unresolved(trust))
+                solution = self.solution(descent, errors.unresolved(trust))
                 if solution.error <= _ACCEPTABLE or not remaining or self.spent:
                     return solution
                 errors = estimate_errors(descent)
@@ -165,7 +178,7 @@ class Run:
             # An estimate that foretold the gain is believed on the finer grid too, which saves the costliest sweep.
             if gained > 1 or len(finer.passes.times) > len(times) or errors.by_interval(1).sum() > tolerance:
                 errors = estimate_errors(descent)
-        return self._solution(descent, errors.unresolved(trust))
+        return self.solution(descent, errors.unresolved(trust))
 
     def _descend(self, descent: Descent, shares: tuple[float, float], rivals: Sequence[Descent]) -> Steps[Descent]:
         self.stage += 1
@@ -209,7 +222,7 @@ class Run:
         self.shown = descent.merit
         return Progress(message, partial=Draft(strategy, descent.trajectory(), iteration))
 
-    def _solution(self, descent: Descent, unresolved: float) -> Solution:
+    def solution(self, descent: Descent, unresolved: float) -> Solution:
         problem = self.problem
         trajectory, outcomes = simulate(problem.scenario, descent.plan)
         drift = problem.burden_weight * (outcomes.burden - descent.burden) + descent.price * (

@@ -60,7 +60,8 @@ def provenance(scenario: Scenario, name: str) -> Provenance:
 
 def assumptions(scenario: Scenario) -> list[str]:
     """The parameters that bear on the plans, and whose values are still assumptions."""
-    assumed = [name for name in scenario.model.parameters if provenance(scenario, name).origin == "assumption"]
+    marked = [name for name, entry in scenario.model.parameters.items() if entry.assumption]
+    assumed = [name for name in marked if provenance(scenario, name).origin == "assumption"]
     if not assumed or "burden" in (scenario.minimise, scenario.effect):
         return assumed
     used = dict(zip(scenario.model.parameters, equations_of(scenario.model).compiled(_beside_burden), strict=True))

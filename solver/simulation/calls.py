@@ -14,10 +14,11 @@ class BoundCall:
 
     def __init__(self, function: ca.Function, *inputs: Array) -> None:
         self.inputs = inputs
-        self.outputs = [np.zeros(function.size_out(index)[::-1]) for index in range(function.n_out())]
+        sizes, shapes = _layout(function)
+        self.outputs = [np.zeros(shape) for shape in shapes]
         self._buffer, self._call = function.buffer()
         for index, array in enumerate(inputs):
-            if array.size != function.nnz_in(index) or array.dtype != np.float64 or not array.flags.c_contiguous:
+            if array.size != sizes[index] or array.dtype != np.float64 or not array.flags.c_contiguous:
                 raise ValueError(f"input {index} of {function.name()} has the wrong size or layout")
             if array.size:
                 self._buffer.set_arg(index, memoryview(array))  # type: ignore[arg-type]
@@ -30,6 +31,15 @@ class BoundCall:
         if self._buffer.ret():
             raise RuntimeError("the evaluation failed")
         return self.outputs
+
+
+def _layout(function: ca.Function) -> tuple[list[int], list[tuple[int, int]]]:
+    """The inputs' sizes and the outputs' shapes. Asking CasADi is slow, so they are kept with the function."""
+    if "layout" not in vars(function):
+        shapes = [function.size_out(index)[::-1] for index in range(function.n_out())]
+        vars(function)["layout"] = [function.nnz_in(index) for index in range(function.n_in())], shapes
+    layout: tuple[list[int], list[tuple[int, int]]] = vars(function)["layout"]
+    return layout
 
 
 def evaluate_rows(function: ca.Function, *inputs: Array) -> list[Array]:

@@ -180,3 +180,12 @@ def test_with_nobody_infected_the_best_plan_is_to_do_nothing(rate):
     solution = solved(scenario_of({"S": 1000, "I": 0}, [("S", "I", rate)], "I", controls={"u": {"weight": 5}}))
     assert solution.converged
     assert solution.objective == pytest.approx(0, abs=1e-12)
+
+
+def test_following_a_slider_keeps_to_the_optimum(cases):
+    scenario = solver.load_scenario(cases / "single-age.toml")
+    solution = solved(scenario)
+    for beta in np.geomspace(0.02, 2e-5, 12):
+        moved = scenario.with_parameters(beta=float(beta))
+        solution = finish(optimise_steps(moved, solution.strategy, solution, warm_only=True))
+        assert solution.objective == pytest.approx(solved(moved).objective, rel=1e-3)
