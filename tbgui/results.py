@@ -15,7 +15,7 @@ from solver.scenarios.scenario import Scenario
 from solver.scenarios.strategy import Strategy
 from solver.text import tr
 from tbgui.document import Document
-from tbgui.workers.runner import Runner
+from tbgui.workers.runner import Runner, activity
 
 
 @dataclass(frozen=True)
@@ -115,6 +115,8 @@ class Results(QObject):
     def _start(self, steps: Steps[Snapshot], frame: bool) -> None:
         self._asked, self._is_frame = self.document.scenario, frame
         self.problem, self.cancelled = "", False
+        if not frame:
+            activity().give_way()  # the views have yet to answer the edit
         self.runner.start(steps)
 
     def _progressed(self, progress: Progress) -> None:

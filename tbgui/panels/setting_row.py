@@ -17,6 +17,7 @@ from tbgui.widgets.number_field import NumberField
 
 _STEPS = 1000
 _LONGEST_UNIT_BESIDE = 20
+_MILLISECONDS_BETWEEN_EDITS = 20
 _MILLISECONDS_AFTER_A_KEY = 350
 
 
@@ -43,7 +44,10 @@ class SettingRow(QWidget):
         self.slider.setAccessibleName(self.name)
         self.slider.setVisible(setting.span is not None)
         self.slider.valueChanged.connect(self._slide)
-        self.slider.sliderReleased.connect(document.end_drag)
+        self.slider.sliderReleased.connect(self._release)
+        self._pace = QTimer(self, singleShot=True, interval=_MILLISECONDS_BETWEEN_EDITS)
+        self._pace.timeout.connect(self._catch_up)
+        self._behind = False
         self._keys_done = QTimer(self, singleShot=True, interval=_MILLISECONDS_AFTER_A_KEY)
         self._keys_done.timeout.connect(self._end_keys)
         self.reset_button = flat_button("↺")
@@ -78,6 +82,7 @@ class SettingRow(QWidget):
             top.setSpacing(6)
             top.addWidget(label, 1)
             self.tag.setFont(font)
+            self.tag.setContentsMargins(0, 0, 8, 0)
             top.addWidget(self.tag)
             top.addWidget(symbol)
             self._column.addLayout(top)
@@ -128,12 +133,25 @@ class SettingRow(QWidget):
         self.slider.setValue(round(_STEPS * min(1.0, max(0.0, (value / 2 - low / 2) / (high / 2 - low / 2)))))
         self.slider.blockSignals(False)
 
-    def _slide(self, position: int) -> None:
+    def _slide(self) -> None:
         if not self.document.dragging:
             self.document.begin_drag()
         if not self.slider.isSliderDown():  # a run of key presses is a drag too
             self._keys_done.start()
-        self._write(slider_value(self._span, position / _STEPS, self.setting.whole))
+        self._behind = True
+        if not (self.slider.isSliderDown() and self._pace.isActive()):
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        """A mouse moves several times a frame, and edits between frames would only slow them."""
+        if self._behind:
+            self._behind = False
+            self._pace.start()
+            self._write(slider_value(self._span, self.slider.value() / _STEPS, self.setting.whole), sliding=True)
+
+    def _release(self) -> None:
+        self._catch_up()
+        self.document.end_drag()
 
     def _end_keys(self) -> None:
         if not self.slider.isSliderDown():
@@ -143,7 +161,7 @@ class SettingRow(QWidget):
         self.field.setFocus()
         self._write(None)
 
-    def _write(self, value: float | None) -> None:
+    def _write(self, value: float | None, *, sliding: bool = False) -> None:
         try:
             scenario = self.setting.write(self.document.scenario, value)
         except InputError as error:
@@ -151,7 +169,7 @@ class SettingRow(QWidget):
             too_high = self.setting.percent and value is not None and not 0 <= value < 100
             self._complain(tr("Give a percentage from 0 to below 100.") if too_high else _cause(error))
         else:
-            if self.sender() is not self.slider:
+            if not sliding:
                 self.document.end_drag()
             self.document.edit(scenario, tr("change {name}", name=self.name))
             self.follow(force=True)

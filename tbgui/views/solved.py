@@ -74,8 +74,9 @@ class SolvedView(View):
         results, snapshot = self.results, self.results.snapshot
         if not self.document.dragging or self.shown is None:
             self.show_options(self.document.scenario)
+        improving = snapshot.draft is not None and results.chosen not in snapshot.solutions
         for plot in self.findChildren(Plot):
-            plot.hold_axes(self.document.dragging)
+            plot.hold_axes(self.document.dragging or improving)
         self.again_button.setVisible(results.cancelled)
         if self.show_snapshot(snapshot):
             self.shown = snapshot.scenario

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QWidget
 
@@ -17,7 +17,7 @@ from tbgui.theme import colours, in_this_theme, series_colour, theme
 from tbgui.widgets.files import add_csv_actions
 from tbgui.widgets.labels import flat_button, plain_label, set_tooltip, shortened
 from tbgui.widgets.pictures import add_picture_actions, export_button, save_picture
-from tbgui.widgets.plot_parts import Axis, Heading, Legend, Series
+from tbgui.widgets.plot_parts import Axis, Heading, Legend, MovingLines, Series
 
 __all__ = ["Plot", "Series"]
 
@@ -41,7 +41,7 @@ class Plot(QWidget):
         self.read_off: Callable[[float, float], str] = self._series_at
         self.stale = False
         self._note = ""
-        self._held = False
+        self._held = self._moving = False
         self._curves: list[pg.PlotDataItem] = []
         self._build_canvas(years)
         self._build_buttons(log_button)
@@ -69,6 +69,8 @@ class Plot(QWidget):
         self.item.hideButtons()
         self.item.showGrid(x=True, y=True, alpha=1.0)
         self.item.getViewBox().setZValue(1)  # curves over the grid
+        self._lines = MovingLines()
+        self.item.getViewBox().addItem(self._lines, ignoreBounds=True)
         self.canvas.ci.setContentsMargins(4, 2, 18, 4)
         self.canvas.ci.setSpacing(2)
         for row, part in enumerate((self.heading, self.item, self.legend)):
@@ -121,28 +123,53 @@ class Plot(QWidget):
     def set_series(self, series: Sequence[Series]) -> None:
         before = self.series
         self.series = [each if each.colour else replace(each, colour=series_colour(i)) for i, each in enumerate(series)]
-        while len(self._curves) > len(series):
+        if self._moving and self._can_move_from(before):
+            for curve in self._curves:
+                curve.hide()
+            self._lines.draw(self.series, self.item.viewRect())
+        else:
+            self._set_curves(before)
+        self.legend.set_entries([each for each in self.series if each.in_legend and each.name])
+        self.set_stale(False)
+        self._hide_hover()
+
+    def _can_move_from(self, before: list[Series]) -> bool:
+        plain = all(not each.symbol and np.isfinite(each.y).all() for each in self.series)
+        same = [each.look for each in before] == [each.look for each in self.series]
+        if not (plain and same) or self.log_button.isChecked():
+            return False
+        return self._fits() if self._held else not any(self.item.getViewBox().autoRangeEnabled())
+
+    def _set_curves(self, before: list[Series]) -> None:
+        self._lines.hide()
+        while len(self._curves) > len(self.series):
             self.item.removeItem(self._curves.pop())
         for index, each in enumerate(self.series):
             if index == len(self._curves):
                 self._curves.append(self.item.plot(antialias=True, connect="finite", dynamicRangeLimit=None))
             look = {} if index < len(before) and before[index].look == each.look else _look(each)
             self._curves[index].setData(np.asarray(each.x, float), np.asarray(each.y, float), **look)
+            self._curves[index].show()
         if self._held and not self._fits():
             self.item.getViewBox().autoRange()
-        self.legend.set_entries([each for each in self.series if each.in_legend and each.name])
-        self.set_stale(False)
-        self._hide_hover()
+        # Left until it is painted, a new range would have everything painted twice.
+        self.item.getViewBox().prepareForPaint()
 
     def hold_axes(self, hold: bool) -> None:
         """Keep the axes still for as long as the curves suit them: it is the curves that should be seen to move."""
-        box = self.item.getViewBox()
+        box, self._moving = self.item.getViewBox(), hold
         if hold and all(box.autoRangeEnabled()):
             self._held = True
             box.disableAutoRange()
         elif not hold and self._held:
             self._held = False
             box.enableAutoRange()
+        if not hold and self._lines.isVisible():
+            QTimer.singleShot(0, self, self._come_to_rest)  # as a rule, new series come first
+
+    def _come_to_rest(self) -> None:
+        if self._lines.isVisible() and not self._moving:
+            self._set_curves(self.series)
 
     def _fits(self) -> bool:
         drawn = [each for each in self.series if len(each.x)]

@@ -1,5 +1,6 @@
 """What a plot is made of: series, axes, and the heading and legend that are drawn with it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -7,7 +8,8 @@ import numpy as np
 import pyqtgraph as pg
 from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QTransform
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPolygonF, QTransform
+from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 
 from solver.arrays import Array
 from solver.text import localised, rounded, tr
@@ -48,7 +50,8 @@ class Series:
         return self.colour, self.line, self.symbol, self.hollow, self.width, self.size
 
     def pen(self) -> QPen:
-        pen: QPen = pg.mkPen(self.colour, width=self.width, style=_STYLES[self.line])
+        pen = QPen(QColor(self.colour), self.width, _STYLES[self.line])
+        pen.setCosmetic(True)
         return pen
 
     def fill(self) -> QColor:
@@ -179,3 +182,35 @@ def _draw_sample(painter: QPainter, where: QRectF, series: Series) -> None:
         painter.setPen(QPen(QColor(series.colour), 1.5))
         painter.setBrush(series.fill())
         painter.drawPath(placed.map(Symbols[series.symbol]))
+
+
+class MovingLines(QGraphicsItem):
+    """Stands in for a plot's curves while a slider moves. Its axes hold still, so it keeps no bounds: half the time."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._area = QRectF()
+        self._lines: list[tuple[QPen, QPolygonF]] = []
+        self.hide()
+
+    def draw(self, series: Sequence[Series], area: QRectF) -> None:
+        if area != self._area:
+            self.prepareGeometryChange()
+            self._area = area
+        self._lines = []
+        for each in series:
+            line = pg.functions.create_qpolygonf(len(each.x))
+            if len(each.x):
+                pg.functions.ndarray_from_qpolygonf(line)[:] = np.column_stack([each.x, each.y])
+            self._lines.append((each.pen(), line))
+        self.show()
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return self._area
+
+    def paint(self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for pen, line in self._lines:
+            painter.setPen(pen)
+            painter.drawPolyline(line)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from solver.analysis.reproduction import Reproduction
 
 _MILLISECONDS_BETWEEN_RUNS = 80
+_MILLISECONDS_IN_A_DRAG = 250
 
 
 class R0Line(QWidget):
@@ -43,7 +44,7 @@ class R0Line(QWidget):
             self.runner.abandon()
             self.setEnabled(False)
         if not self._timer.isActive() and not self.runner.busy:
-            self._timer.start()
+            self._timer.start(_MILLISECONDS_IN_A_DRAG if self._document.dragging else _MILLISECONDS_BETWEEN_RUNS)
 
     def _compute(self) -> None:
         if self.window().isVisible():

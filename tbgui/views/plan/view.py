@@ -1,6 +1,7 @@
 """The best use of one strategy's controls, and what it does to the epidemic."""
 
 import numpy as np
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout
 
 from solver.control.solution import Solution
@@ -24,11 +25,17 @@ from tbgui.widgets.number_field import NumberField
 from tbgui.widgets.plot import Plot, Series
 from tbgui.widgets.table import Table
 
+_MILLISECONDS_BETWEEN_TABLES = 250
+
 
 class PlanView(SolvedView):
     def __init__(self, results: Results) -> None:
         super().__init__(results)
         self._drawn: object = None
+        self._untabled: tuple[Scenario, Solution, Solution] | None = None
+        self._table_pace = QTimer(self, singleShot=True, interval=_MILLISECONDS_BETWEEN_TABLES)
+        self._table_pace.timeout.connect(self._table_due)
+        self._effort_range: object = None
         self.strategy = self.strategy_chooser()
         self.budget = NumberField(name=tr("Budget"), minimum=0, optional=True)
         self.yearly_budget = plain_label(wrap=False, muted=True)
@@ -96,11 +103,25 @@ class PlanView(SolvedView):
             plot.set_note(convergence_note(solution.converged) if solution else tr("Improving…"))
         if solution is None:
             self.answer.setText(tr("Finding the best plans…"))
+            self._untabled = None
             self.table.set_stale()
         else:
             self.answer.setText(plan_answer(scenario, baseline, solution))
-            self._fill_table(scenario, baseline, solution)
+            # Nobody reads a table at 30 frames a second, and filling it would take a quarter of each.
+            self._untabled = scenario, baseline, solution
+            if not (self.document.dragging and self._table_pace.isActive()):
+                self._catch_up_table()
         return True
+
+    def _catch_up_table(self) -> None:
+        pending, self._untabled = self._untabled, None
+        if pending is not None:
+            self._table_pace.start()
+            self._fill_table(*pending)
+
+    def _table_due(self) -> None:
+        if self._untabled is not None and self._untabled[0] is self.shown:
+            self._catch_up_table()
 
     def warning(self, snapshot: Snapshot) -> str:
         solution = snapshot.solutions.get(self.results.chosen)
@@ -110,6 +131,14 @@ class PlanView(SolvedView):
         self.effort.setVisible(bool(strategy.controls))
         controls, times = scenario.model.controls, time_axis(scenario, plan.times)
         self.effort.set_labels(tr("What to do"), time_label(scenario), tr("Effort"))
+        if bounds := [scenario.control(name) for name in strategy.controls]:
+            low, high = min(0.0, *(each.min for each in bounds)), max(each.max for each in bounds)
+            used = float(np.abs(plan.levels).max())
+            # A bound far above the plan would flatten it against the axis.
+            ranges = (times[0], times[-1]), (low, (high if used > 0.1 * high or not used else 1.2 * used) or 1)
+            if ranges != self._effort_range:
+                self._effort_range = ranges
+                self.effort.item.setRange(xRange=ranges[0], yRange=ranges[1], padding=0.04)
         self.effort.set_series(
             [
                 Series(quantity_label(name, entry), times, plan.levels[:, index], series_colour(index + 2))
@@ -117,11 +146,6 @@ class PlanView(SolvedView):
                 if name in strategy.controls
             ]
         )
-        if bounds := [scenario.control(name) for name in strategy.controls]:
-            low, high = min(0.0, *(each.min for each in bounds)), max(each.max for each in bounds)
-            used = float(np.abs(plan.levels).max())
-            # A bound far above the plan would flatten it against the axis.
-            self.effort.item.setYRange(low, (high if used > 0.1 * high or not used else 1.2 * used) or 1, padding=0.04)
 
     def _fill_table(self, scenario: Scenario, baseline: Solution, solution: Solution) -> None:
         keys = ["cost", *counted_outcomes(scenario)]
