@@ -24,6 +24,7 @@ from PySide6.QtCore import (
 )
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
+from shiboken6 import isValid
 
 from solver.bundled import RESOURCES
 from solver.scenarios.files import example_paths, load_for_reading
@@ -56,7 +57,8 @@ def run(path: Path | None) -> int:
 
 def dispose(window: MainWindow) -> None:
     """Now, while its Python side is whole: left to the interpreter's exit, its plots may get events too late."""
-    window.deleteLater()
+    if isValid(window):  # unless a change of language has replaced it
+        window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 

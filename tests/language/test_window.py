@@ -6,10 +6,12 @@ from pathlib import Path
 import pytest
 from PySide6.QtCore import QCoreApplication, QLibraryInfo, QTimer
 from PySide6.QtWidgets import QApplication, QLineEdit, QMenu, QMessageBox
+from shiboken6 import isValid
 
 from solver.language import LANGUAGES, VARIABLE, language
 from solver.scenarios.files import load_scenario
 from tbgui.borrowed import QT_TEXTS
+from tbgui.session import dispose, first_window
 from tbgui.speaking import starting_language
 from tbgui.widgets.number_field import NumberField
 from tbgui.widgets.table import Column, Table
@@ -69,6 +71,15 @@ def test_the_choice_is_remembered_and_the_example_follows(window, choose, monkey
     assert starting_language() == "id"
     window = choose(window, "English", "Reopen")
     assert window.document.scenario.strategies[-1].name == "All three"
+
+
+def test_the_exit_is_clean_after_a_change_of_language(gui, choose):
+    first = first_window(None)
+    first.show()
+    second = choose(first, "Bahasa Indonesia", "Buka ulang")
+    gui.waitUntil(lambda: not isValid(first))
+    dispose(first)
+    assert second.isVisible()
 
 
 def test_no_edit_is_lost(window, choose, choose_file, tmp_path):
