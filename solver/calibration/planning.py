@@ -9,11 +9,11 @@ from solver.calibration.verdict import verdict
 from solver.errors import InputError
 from solver.files.schema import mistake
 from solver.fitting.choices import fittable_parameters
+from solver.fitting.planning import moved_strategies
 from solver.progress import Steps
 from solver.scenarios.calibration import CalibrationRecord
 from solver.scenarios.scenario import Scenario
-from solver.scenarios.strategy import Strategy
-from solver.text import listed, tr
+from solver.text import tr
 
 
 def planning_scenario(found: Calibration, original: Scenario) -> Scenario:
@@ -31,7 +31,7 @@ def planning_scenario(found: Calibration, original: Scenario) -> Scenario:
         people=dict(zip(names, found.path[0].tolist(), strict=False)),
         best=found.values,
     )
-    strategies = {strategy.name: _moved(strategy, original, found.end_year) for strategy in original.strategies}
+    strategies, left_out = moved_strategies(original, found.end_year)
     # Where a value was assumed for a year that the data now cover, the data have the last word.
     yearly = {
         name: {year: value for year, value in changes.items() if year >= found.end_year or name not in found.values}
@@ -44,7 +44,7 @@ def planning_scenario(found: Calibration, original: Scenario) -> Scenario:
         initial=dict(zip(names, np.maximum(found.path[-1], 0).tolist(), strict=False)),
         yearly={name: changes for name, changes in yearly.items() if changes},
         plausible=placed.plausible,
-        strategies=[strategy for strategy in strategies.values() if strategy],
+        strategies=strategies,
         calibration=record,
     )
     place = posterior.settings.place
@@ -54,25 +54,10 @@ def planning_scenario(found: Calibration, original: Scenario) -> Scenario:
         first=int(found.years[0]),
         last=found.end_year - 1,
     )
-    if dropped := [name for name, strategy in strategies.items() if strategy is None]:
-        description += " " + tr("Left out, since their target year is not in the plan: {names}.", names=listed(dropped))
+    description = " ".join([description, *left_out])
     return scenario.replace(
         title=tr("TB plan for {place}", place=place) if place else original.title, description=description
     )
-
-
-def _moved(strategy: Strategy, original: Scenario, start_year: int) -> Strategy | None:
-    """For a plan that starts in another year: a schedule keeps to its calendar years, and a target may fall outside."""
-    if strategy.target and not 0 <= strategy.target.year - start_year <= original.years - 1:
-        return None
-    if strategy.schedule is None or original.start_year is None:
-        return strategy
-    later = start_year - original.start_year
-    schedule = {
-        name: (0.0,) * -later + levels if later < 0 else levels[min(later, len(levels) - 1) :]
-        for name, levels in strategy.schedule.items()
-    }
-    return strategy.replace(schedule=schedule)
 
 
 def before_calibration(scenario: Scenario) -> Scenario:

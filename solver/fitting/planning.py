@@ -14,8 +14,9 @@ from solver.fitting.wording import plan_caveats
 from solver.progress import Steps
 from solver.scenarios.record import FitRecord, FitStart
 from solver.scenarios.scenario import Scenario
+from solver.scenarios.strategy import Strategy
 from solver.simulation.simulate import simulate
-from solver.text import rounded, tr
+from solver.text import listed, rounded, tr
 
 Value = TypeVar("Value")
 
@@ -49,16 +50,18 @@ def continuation(fit: Fit, original: Scenario) -> Continuation:
             initial=start.initial,
         ),
     )
+    strategies, left_out = moved_strategies(original, fit.end_year)
     scenario = original.replace(
         start_year=fit.end_year,
         elapsed=start.elapsed + problem.span,
         parameters={**problem.scenario_at(fit.point).parameters, **_among(fit.values, model.parameters)},
         yearly=start.yearly,
         initial=dict(zip(model.compartments, fit.end.tolist(), strict=True)),
+        strategies=strategies,
         fit=record,
     )
     notes = [tr("Starts in {year}, where the data end, from the fitted model's numbers.", year=fit.end_year)]
-    notes += plan_caveats(fit)
+    notes += [*left_out, *plan_caveats(fit)]
     scenario, remarks = _with_rescaled_weights(scenario, original)
     notes += remarks
     if (scenario.budget, scenario.yearly_budget) != (None, None) or any(each.budgeted for each in scenario.strategies):
@@ -66,6 +69,29 @@ def continuation(fit: Fit, original: Scenario) -> Continuation:
     source = settings.series[0].source or tr("data")
     title = tr("{model}, fitted to {source}", model=model.title or tr("Model"), source=source)
     return Continuation(scenario.replace(title=title, description=" ".join(notes)), tuple(notes))
+
+
+def moved_strategies(original: Scenario, start_year: int) -> tuple[list[Strategy], list[str]]:
+    """Those that a plan from `start_year` can keep, and a note of any that it cannot."""
+    moved = {strategy.name: _moved(strategy, original, start_year) for strategy in original.strategies}
+    kept = [strategy for strategy in moved.values() if strategy]
+    if dropped := [name for name, strategy in moved.items() if strategy is None]:
+        return kept, [tr("Left out, since their target year is not in the plan: {names}.", names=listed(dropped))]
+    return kept, []
+
+
+def _moved(strategy: Strategy, original: Scenario, start_year: int) -> Strategy | None:
+    """For a plan that starts in another year: a schedule keeps to its calendar years, and a target may fall outside."""
+    if strategy.target and not 0 <= strategy.target.year - start_year <= original.years - 1:
+        return None
+    if strategy.schedule is None or original.start_year is None:
+        return strategy
+    later = start_year - original.start_year
+    schedule = {
+        name: (0.0,) * -later + levels if later < 0 else levels[min(later, len(levels) - 1) :]
+        for name, levels in strategy.schedule.items()
+    }
+    return strategy.replace(schedule=schedule)
 
 
 def before_fit(scenario: Scenario) -> Scenario:

@@ -82,3 +82,14 @@ def test_new_data_go_on_from_a_plan_that_starts_with_them():
 def test_a_poor_fit_says_so_in_its_scenario():
     plan = planned(seis(), settings(series("I", [2000, 9000, 500, 8000, 700]), free=("beta",)))
     assert "too poor to plan on" in plan.description
+
+
+def test_a_target_that_the_data_have_passed_is_left_out_and_a_schedule_keeps_its_years():
+    aim = {"name": "Aim", "controls": ["u3"], "target": {"year": 2016, "incidence": 1}}
+    own = {"name": "Own", "controls": ["u3"], "schedule": {"u3": [0.1, 0.2, 0.3, 0.4]}}
+    scenario = Scenario(model=builtin_model("seis"), start_year=2015).replace(strategies=[aim, own])
+    data = series("I", 1000 * 1.03 ** np.arange(16))
+    plan = planned(scenario, settings(data, free=("beta",), population=1e6))
+    assert plan.start_year == 2017
+    assert [(each.name, each.schedule) for each in plan.strategies] == [("Own", {"u3": (0.3, 0.4)})]
+    assert 'not in the plan: "Aim"' in plan.description
