@@ -12,7 +12,7 @@ from solver.bundled import RESOURCES
 from solver.text import tr
 from tbgui.widgets.message import Message
 
-_FIRST = ("first-plan", "programme-plan", "case-files", "fitting", "own-models")
+_FIRST = ("programme-plan", "first-plan", "case-files", "fitting", "own-models")
 
 
 def manual_pages() -> list[Path]:

@@ -1,5 +1,7 @@
 """Outcomes and recommendations in plain words."""
 
+import math
+
 from solver.economics.comparison import Comparison, Row, tabulate
 from solver.economics.inputs import assumptions, currency
 from solver.scenarios.scenario import Scenario
@@ -79,6 +81,17 @@ def best_buy(comparison: Comparison, willingness: float) -> Row:
     worthwhile = [row for row in _affordable(comparison).frontier if row.icer is None or row.icer <= willingness]
     best = max(worthwhile, key=lambda row: row.averted)
     return next(row for row in comparison.rows if row.solution is best.solution)
+
+
+def leading_plan(comparison: Comparison) -> Row:
+    """With no willingness to pay: the cheapest way to the scenario's target if it has but one, else most effect."""
+    willingness = comparison.scenario.willingness
+    if willingness is not None:
+        return best_buy(comparison, willingness)
+    meeting = [row for row in comparison.rows if row.solution.on_target and row.affordable]
+    if meeting and all(row.strategy.target in (None, meeting[0].strategy.target) for row in comparison.rows):
+        return min(meeting, key=lambda row: row.cost)
+    return best_buy(comparison, math.inf)
 
 
 def _affordable(comparison: Comparison) -> Comparison:

@@ -92,7 +92,9 @@ def caveats(found: Findings) -> list[str]:
     if assumed := assumptions(scenario):
         sentences.append(_assumed(scenario, assumed))
     record = scenario.calibration or scenario.fit
-    if record and scenario.model.counts("deaths") and all(series.observe != "deaths" for series in record.series):
+    # A calibration's own caveats, below, say this with figures.
+    unobserved = record and all(series.observe != "deaths" for series in record.series)
+    if unobserved and scenario.model.counts("deaths") and not isinstance(found.fit, Calibration):
         sentences.append(tr("No data on deaths were used, so the figures on deaths rest on the model alone."))
     if not currency(scenario):
         sentences.append(tr("Costs have no currency: they rank the plans, but are not sums to budget."))

@@ -12,7 +12,7 @@ from solver.calibration.results import Calibration
 from solver.calibration.search import with_bands
 from solver.comparing import compare_steps
 from solver.economics.comparison import Comparison, Row, tabulate
-from solver.economics.wording import best_buy
+from solver.economics.wording import leading_plan
 from solver.errors import InputError
 from solver.fitting.planning import saved_fit_steps
 from solver.fitting.results import Fit
@@ -108,7 +108,7 @@ def findings_steps(
     for row in comparison.rows:
         yield Progress(tr("Adding up each year"), len(totals) / len(comparison.rows))
         totals.append(ledger(scenario, row.solution.plan).totals)
-    choice = _choice(comparison)
+    choice = leading_plan(comparison)
     better = (row for row in comparison.frontier if row.averted > 0)
     featured = choice if choice.strategy.controls else next(better, choice)
     loss = (yield from stepping_loss_steps(scenario, featured.solution)) if scenario.yearly_plans else None
@@ -169,14 +169,3 @@ def _with_plain_names(comparison: Comparison) -> Comparison:
         for row, name in zip(comparison.rows, names, strict=True)
     ]
     return tabulate(scenario, solutions)
-
-
-def _choice(comparison: Comparison) -> Row:
-    """With no willingness to pay: the cheapest way to the scenario's target if it has but one, else most effect."""
-    willingness = comparison.scenario.willingness
-    if willingness is not None:
-        return best_buy(comparison, willingness)
-    meeting = [row for row in comparison.rows if row.solution.on_target and row.affordable]
-    if meeting and all(row.strategy.target in (None, meeting[0].strategy.target) for row in comparison.rows):
-        return min(meeting, key=lambda row: row.cost)
-    return best_buy(comparison, np.inf)

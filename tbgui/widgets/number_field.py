@@ -1,7 +1,7 @@
 """A field for one number. `QDoubleSpinBox` rounds, and misreads exponents and decimal marks."""
 
 from PySide6.QtCore import QLocale, Qt, Signal
-from PySide6.QtGui import QFocusEvent, QKeyEvent
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from solver.editing.numbers import number_text, typed_number
@@ -9,6 +9,8 @@ from solver.errors import InputError
 from solver.text import tr
 from tbgui.notices import explain
 from tbgui.theme import colours
+
+_MARGINS = 10
 
 
 def read_number(text: str) -> float:
@@ -44,7 +46,7 @@ class NumberField(QLineEdit):
         self.invalid = False
         self.setAccessibleName(name)
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 11) + 10)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 11) + _MARGINS)
         self.set_value(value)
         self.editingFinished.connect(self.commit)
 
@@ -95,11 +97,24 @@ class NumberField(QLineEdit):
         return int(value) if self._whole else value
 
     def _show(self, in_full: bool) -> None:
-        text = "" if self._value is None else number_text(self._value)
-        if self._value is not None and len(text) > 10 and not in_full:
-            text = f"{self._value:.0f}" if 1e6 <= abs(self._value) < 1e11 else f"{self._value:.6g}"
-        self.setText(text.replace(".", ",") if QLocale().decimalPoint() == "," else text)
+        value = self._value
+        text = "" if value is None else number_text(value) if in_full else self._for_reading(value)
+        self.setText(text.translate(str.maketrans(".,", ",.")) if QLocale().decimalPoint() == "," else text)
         self.setCursorPosition(0)
+
+    def _for_reading(self, value: float) -> str:
+        """A budget may run to trillions: its digits are grouped, and take an exponent only for want of room."""
+        if 1e6 <= abs(value) < 1e15:
+            for text in (f"{value:,.0f}", f"{value:.0f}"):
+                if self.fontMetrics().horizontalAdvance(text) <= self.width() - _MARGINS:
+                    return text
+        text = number_text(value)
+        return text if len(text) <= 10 else f"{value:.6g}"
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if not (self.invalid or self.isModified() or self.hasFocus()):
+            self._show(False)
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         if not self.invalid and not self.isModified():

@@ -107,6 +107,7 @@ def test_indonesia_by_mouse(gui, open_window, choose_file, cases, real_data):
 def test_the_figures_and_both_checks(user):
     view, pages = user.view, user.view.pages
     assert not view.plan_button.isEnabled()
+    assert "Plan for your own place" in view.pointer.text()
     user.press(view.fit_button)
     assert {"Model", "Forecast with no new intervention", "95% band", "Data"} <= user.drawn().keys()
     rows = pages.values.rows()[1:]
@@ -114,6 +115,8 @@ def test_the_figures_and_both_checks(user):
         assert row[2] < truth < row[3]
     assert rows[-1][:2] == ["R0", view.fit.r0]
     assert pages.residuals.plots[0].series[1].y == pytest.approx([row[4] for row in pages.years.rows()[1:17]])
+    assert pages.years.rows()[1][0] == "Active TB"
+    assert not view.pointer.text()
     user.tab(pages, pages.forecast)
     user.press(pages.forecast.button, pages.forecast.runner)
     assert "did better" in pages.forecast.verdict.text()

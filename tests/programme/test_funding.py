@@ -3,6 +3,7 @@ import csv
 import numpy as np
 import pytest
 from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QFocusEvent
 
 from solver.scenarios.files import load_scenario
 from solver.simulation.results import Plan
@@ -133,3 +134,31 @@ def test_any_model_and_changes_by_year(funding, idle, cases, type_into):
         idle()
         assert not shown.mistake.text()
         assert shown.answer.text()
+
+
+def test_with_no_willingness_to_pay_it_shows_the_plan_that_the_report_picks(funding, calibrated):
+    aim = {"name": "Aim", "controls": ["tpt"], "target": {"year": 2030, "incidence": 1e4}}
+    scenario = calibrated.replace(willingness=None, strategies=[aim, *calibrated.strategies])
+    _, view, _ = funding("years", scenario)
+    assert view.answer.text().startswith("The cheapest plan that meets the target is “Aim”.")
+
+
+def test_compare_spells_out_the_names_and_still_opens_their_plans(open_window, idle, calibrated):
+    window = open_window(calibrated)
+    view = window.show_view("compare")
+    idle()
+    both = "Preventive treatment + Treatment support"
+    assert f"choose “{both}”" in view.answer.text()
+    assert both in [series.name for series in view.overlay.series]
+    row = columns(view.table)["strategy"].index("Treatment support")
+    view.table.view.activated.emit(view.table.view.model().index(row, 1))
+    assert window.results.chosen == "support"
+
+
+def test_a_large_budget_is_shown_in_groups_and_edited_in_full(funding, calibrated):
+    _, view, _ = funding("years", calibrated.replace(yearly_budget=174e9, strategies=calibrated.strategies[:1]))
+    field = view.amounts["yearly_budget"]
+    field.clearFocus()
+    assert field.text() == "174,000,000,000"
+    field.focusInEvent(QFocusEvent(QFocusEvent.Type.FocusIn))
+    assert field.text() == "174000000000"

@@ -86,7 +86,7 @@ def test_help_opens_the_manual_and_follows_its_links(open_window):
     window = open_window()
     window.menus.actions["manual"].trigger()
     manual = window.manual
-    assert manual.page.toPlainText().startswith("A first plan")
+    assert manual.page.toPlainText().startswith("A funded plan")
     manual.page.anchorClicked.emit(QUrl("own-models.md"))
     assert manual.page.toPlainText().startswith("Your own models")
     manual.page.anchorClicked.emit(QUrl("https://example.org/"))

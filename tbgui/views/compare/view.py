@@ -21,6 +21,7 @@ from tbgui.results import Results, Snapshot
 from tbgui.theme import strategy_colour
 from tbgui.views.compare.pictures import draw_overlay, draw_plane, overlays_of
 from tbgui.views.compare.strategies import StrategyEditor
+from tbgui.views.funding.wording import brief_labels, spelt_out
 from tbgui.views.solved import SolvedView
 from tbgui.views.terms import column, counted_outcomes
 from tbgui.widgets.choice import DropDown, add_labelled
@@ -33,6 +34,7 @@ from tbgui.widgets.table import Table
 class CompareView(SolvedView):
     def __init__(self, results: Results) -> None:
         super().__init__(results)
+        self._labels: dict[str, str] = {}
         self.willingness = NumberField(name=tr("Willingness to pay"), minimum=0, optional=True)
         set_tooltip(self.willingness, tr("Willingness to pay: the most that you would spend to avert one more."))
         self.willingness.edited.connect(self._set_willingness)
@@ -94,7 +96,11 @@ class CompareView(SolvedView):
         choice = (
             None if willingness is None or effect_warning(comparison.scenario) else best_buy(comparison, willingness)
         )
-        self.answer.setText(_overview(comparison) if willingness is None else recommendation(comparison, willingness))
+        self._labels = brief_labels(comparison)
+        if willingness is None:
+            self.answer.setText(_overview(comparison, self._labels))
+        else:
+            self.answer.setText(spelt_out(comparison, recommendation(comparison, willingness), self._labels))
         draw_plane(self.plane, comparison, choice)
         draw_overlay(self.overlay, comparison, self.quantity.key)
         self._fill_table(comparison, choice)
@@ -109,7 +115,7 @@ class CompareView(SolvedView):
         self.table.set_rows(
             [column(scenario, key) for key in ("strategy", *keys)],
             [
-                [row.strategy.name, *(_standing(row) if k == "status" else getattr(row, k) for k in keys)]
+                [self._labels[row.strategy.name], *(_standing(row) if k == "status" else getattr(row, k) for k in keys)]
                 for row in rows
             ],
             swatches=[strategy_colour(index) for index in range(len(rows))],
@@ -136,7 +142,8 @@ class CompareView(SolvedView):
         self.document.edit(scenario.replace(effect=effect, willingness=willingness), tr("change the outcome"))
 
     def _open_plan(self, index: QModelIndex) -> None:
-        self.results.choose(index.siblingAtColumn(0).data())
+        names = {label: name for name, label in self._labels.items()}
+        self.results.choose(names[index.siblingAtColumn(0).data()])
         self.navigate.emit("plan")
 
 
@@ -144,7 +151,7 @@ def _standing(row: Row) -> str:
     return status_label(row.status) if row.affordable else tr("Over budget")
 
 
-def _overview(comparison: Comparison) -> str:
+def _overview(comparison: Comparison, labels: dict[str, str]) -> str:
     """What can be said before the user has named a price."""
     scenario = comparison.scenario
     buys = [row for row in comparison.frontier if row.icer is not None]
@@ -155,19 +162,19 @@ def _overview(comparison: Comparison) -> str:
     if not all(row.affordable for row in comparison.frontier):
         sentence = tr("Some strategies are over budget. Type what you are willing to pay to see which other that buys.")
     elif not buys:
-        name = shortened(comparison.frontier[0].strategy.name)
+        name = shortened(labels[comparison.frontier[0].strategy.name], 90)
         sentence = tr("“{name}” costs least, and no strategy averts more.", name=name)
     elif comparison.frontier[0].cost < comparison.baseline.cost:
         sentence = tr(
             "“{name}” costs least, even less than no intervention. "
             "Type what you are willing to pay to see which strategy that buys.",
-            name=shortened(comparison.frontier[0].strategy.name),
+            name=shortened(labels[comparison.frontier[0].strategy.name], 90),
         )
     else:
         sentence = tr(
             "“{name}” gives the most for its money, at {icer} per {unit} averted. "
             "Type what you are willing to pay to see which strategy that buys.",
-            name=shortened(buys[0].strategy.name),
+            name=shortened(labels[buys[0].strategy.name], 90),
             icer=money(scenario, buys[0].icer or 0, 4),
             unit=outcome_unit(scenario.effect),
         )

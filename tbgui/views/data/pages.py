@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QPlainTextEdit, QTabWidget
 
 from solver.fitting import wording
+from solver.fitting.choices import observed_label
 from solver.fitting.results import Fit
 from solver.tables.writing import Cell
 from solver.text import tr
@@ -89,7 +90,7 @@ class Pages(QTabWidget):
             Column("high", tr("95% to"), tip),
             Column("fitted", tr("Fitted")),
         ]
-        series = fit.settings.series
-        self.years.set_rows(columns, [[each.observe, *row] for at, each in enumerate(series) for row in fit.rows(at)])
+        labels = [observed_label(fit.problem.scenario.model, each.observe) for each in fit.settings.series]
+        self.years.set_rows(columns, [[label, *row] for at, label in enumerate(labels) for row in fit.rows(at)])
         title = tr("Data and model by year")
         self.years.set_title(title if fit.converged else tr("{title} (not converged)", title=title))

@@ -53,6 +53,7 @@ class DataView(View):
         set_tooltip(self.fit_button, tr("Find the values with which the model follows the data best."))
         set_tooltip(self.cancel_button, tr("Stop, and keep the best curve so far."))
         set_tooltip(self.plan_button, tr("Start the scenario where the data end, with the fitted values."))
+        self.pointer = Message()
         self.runner, self.planner = Runner(self), Runner(self)
         self._lay_out()
         self.panel.series_changed.connect(self.form.series.follow)
@@ -84,6 +85,7 @@ class DataView(View):
         results = QWidget()
         column = QVBoxLayout(results)
         column.setContentsMargins(6, 6, 8, 4)
+        column.addWidget(self.pointer)
         column.addWidget(self.form)
         column.addLayout(actions)
         for part in (self.error, self.incomplete, self.caveats):
@@ -178,6 +180,8 @@ class DataView(View):
         embolden(self.fit_button, self.fit is None)
         embolden(self.plan_button, self.fit is not None)
         self._show_warnings()
+        advice = tr("This tab is for modellers. For a health office's plan, press “Plan for your own place” above.")
+        self.pointer.show_text(advice if self.fit is None and not busy else "")
         if self.fit is not None:
             self.answer.setText(wording.answer(self.fit))
         elif request is None:

@@ -8,7 +8,7 @@ from solver.scenarios.scenario import Scenario
 from solver.text import tr
 from tbgui.results import Results, Snapshot
 from tbgui.theme import strategy_colour
-from tbgui.views.funding.wording import plan_label, recommended
+from tbgui.views.funding.wording import brief_label, first_shown, recommended
 from tbgui.views.solved import SolvedView
 from tbgui.widgets.choice import DropDown, add_labelled
 from tbgui.widgets.labels import plain_label, tooltip_text
@@ -61,8 +61,8 @@ class PlanChooser(DropDown):
 
     def row_of(self, comparison: Comparison) -> Row:
         rows, best = {row.strategy.name: row for row in comparison.rows}, recommended(comparison)
-        self._default = (best or max(comparison.rows, key=lambda row: len(row.strategy.controls))).strategy.name
-        labels = {name: plan_label(comparison.scenario, row.strategy) for name, row in rows.items()}
+        self._default = first_shown(comparison).strategy.name
+        labels = {name: brief_label(comparison.scenario, row.strategy) for name, row in rows.items()}
         if best is not None:
             labels[self._default] = tr("Recommended: {name}", name=labels[self._default])
         name = self._picked if self._picked in rows else self._default

@@ -32,7 +32,7 @@ from tbgui.views.funding.accounts import (
 from tbgui.views.funding.dragging import DragPlot
 from tbgui.views.funding.keeping import keep_strategy
 from tbgui.views.funding.pages import Page
-from tbgui.views.funding.wording import about, control_label, distinct_plans, health_outcomes, plan_label, significant
+from tbgui.views.funding.wording import about, brief_label, control_label, distinct_plans, health_outcomes, significant
 from tbgui.views.terms import column
 from tbgui.widgets.choice import DropDown, add_labelled
 from tbgui.widgets.grid import Field, Grid
@@ -251,7 +251,7 @@ class SchedulePage(Page):
             ],
             [
                 [
-                    plan_label(scenario, rows[at].strategy),
+                    brief_label(scenario, rows[at].strategy),
                     rows[at].cost,
                     tried.dearest[at],
                     significant(rows[at].averted, 4),

@@ -1,16 +1,17 @@
 """Plans in a health officer's words."""
 
-import math
 from collections.abc import Sequence
 
 from solver.economics.comparison import Comparison, Row
 from solver.economics.inputs import money
-from solver.economics.wording import best_buy, effect_warning, outcome_label
+from solver.economics.wording import effect_warning, leading_plan, outcome_label
 from solver.scenarios.scenario import Scenario
 from solver.scenarios.strategy import Strategy
 from solver.simulation.ledger import Ledger
 from solver.text import rounded, tr
 from tbgui.widgets.labels import shortened
+
+_LONGEST_SYMBOL = 3
 
 
 def about(value: float, digits: int = 2) -> str:
@@ -34,10 +35,28 @@ def plan_label(scenario: Scenario, strategy: Strategy) -> str:
     return " + ".join(control_label(scenario, name) for name in strategy.controls)
 
 
-def spelt_out(comparison: Comparison, text: str) -> str:
+def brief_label(scenario: Scenario, strategy: Strategy) -> str:
+    """For lists, where three labels in a row are cut off and then read alike."""
+    unused = [name for name in scenario.model.controls if name not in strategy.controls]
+    if strategy.name == "+".join(strategy.controls) and len(unused) == 1 and len(strategy.controls) > 2:
+        return tr("All except {name}", name=control_label(scenario, unused[0]))
+    return plan_label(scenario, strategy)
+
+
+def brief_labels(comparison: Comparison) -> dict[str, str]:
+    """By name, and no two alike. Names made of symbols, such as "u1+u3", stay as the papers have them."""
+    scenario, names = comparison.scenario, [row.strategy.name for row in comparison.rows]
+    if all(len(name) <= _LONGEST_SYMBOL for name in scenario.model.controls):
+        return {name: name for name in names}
+    labels = [brief_label(scenario, row.strategy) for row in comparison.rows]
+    return {name: label if labels.count(label) == 1 else name for name, label in zip(names, labels, strict=True)}
+
+
+def spelt_out(comparison: Comparison, text: str, labels: dict[str, str] | None = None) -> str:
     """With each quoted strategy under its label."""
     for row in comparison.rows:
-        text = text.replace(f"“{row.strategy.name}”", f"“{plan_label(comparison.scenario, row.strategy)}”")
+        label = labels[row.strategy.name] if labels else plan_label(comparison.scenario, row.strategy)
+        text = text.replace(f"“{row.strategy.name}”", f"“{label}”")
     return text
 
 
@@ -57,7 +76,14 @@ def recommended(comparison: Comparison) -> Row | None:
     targeted = any(strategy.target for strategy in scenario.strategies)
     if effect_warning(scenario) or (scenario.willingness is None and (targeted or not budgeted)):
         return None
-    return best_buy(comparison, math.inf if scenario.willingness is None else scenario.willingness)
+    return leading_plan(comparison)
+
+
+def first_shown(comparison: Comparison) -> Row:
+    """The plan that the report picks too, even where none can be recommended."""
+    if effect_warning(comparison.scenario):
+        return max(comparison.rows, key=lambda row: len(row.strategy.controls))
+    return leading_plan(comparison)
 
 
 def health_outcomes(scenario: Scenario) -> list[str]:
@@ -115,6 +141,12 @@ def funding_answer(comparison: Comparison, row: Row, idle: Ledger, accounts: Led
         return tr("With no intervention, nothing new is funded and nothing is averted.")
     if row is best:
         opening = tr("Recommended: {name}.", name=name)
+    elif best is None and not effect_warning(scenario) and row is leading_plan(comparison):
+        opening = (
+            tr("The cheapest plan that meets the target is “{name}”.", name=name)
+            if row.solution.on_target
+            else tr("The plan that averts most is “{name}”.", name=name)
+        )
     elif not row.affordable:
         opening = tr("Over the budget: {name}.", name=name)
     else:

@@ -113,10 +113,15 @@ class BudgetStep(Step):
         def in_words(amount: float | None) -> str:
             return "" if amount is None else money(scenario, amount, 4)
 
+        extra = in_words(self.extra.value())
         daly = tr("A DALY is one healthy year lost to illness or early death.")
         notes: dict[QWidget, str] = {
             self.yearly: in_words(yearly) or tr("With no limit, the plan spends whatever is worth it."),
-            self.extra: in_words(self.extra.value()),
+            self.extra: tr(
+                "{amount} on top of its dearest year. In cheaper years, the plan has more to spend.", amount=extra
+            )
+            if extra
+            else "",
             self.total: in_words(scenario.budget),
             self.minimise: daly if "dalys" in labels else "",
             self.willingness: f"{in_words(scenario.willingness)} {willingness_unit(scenario)}".strip(),

@@ -47,6 +47,7 @@ class CasesStep(Step):
         self.panel, self.note = CaseFilePanel(), Message()
         self.place = QLineEdit(maxLength=200)
         self.place.setAccessibleName(tr("Name of the place"))
+        self.place.setPlaceholderText(tr("of your place, for the report"))
         self.first, self.last = DropDown(tr("First year"), 4), DropDown(tr("Last year"), 4)
         set_tooltip(self.first, tr("The last 15 years are used unless you choose others."))
         self.edit_button = QPushButton(tr("Edit the counts"))

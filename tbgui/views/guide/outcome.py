@@ -12,7 +12,7 @@ from solver.uncertainty.results import Uncertainty
 from solver.uncertainty.sampling import DRAWS, most_draws, uncertainty_steps
 from tbgui.results import Results
 from tbgui.views.funding.accounts import SpendingPlot, YearlyPlan, draw_levels
-from tbgui.views.funding.wording import funding_answer, guesswork_warnings, horizon_note, recommended, spelt_out
+from tbgui.views.funding.wording import first_shown, funding_answer, guesswork_warnings, horizon_note, spelt_out
 from tbgui.views.guide.step import Step
 from tbgui.views.solved import convergence_note
 from tbgui.views.uncertainty.wording import averted_text, sureness
@@ -117,7 +117,7 @@ class OutcomeStep(Step):
 
     def _show(self, comparison: Comparison) -> None:
         scenario = comparison.scenario
-        row = recommended(comparison) or max(comparison.rows, key=lambda row: row.averted)
+        row = first_shown(comparison)
         plan = YearlyPlan.of(scenario, row.solution.plan)
         self.question.setText(funding_answer(comparison, row, ledger(scenario), plan.accounts))
         reason = "" if scenario.willingness is None else recommendation(comparison, scenario.willingness)

@@ -115,6 +115,6 @@ def _overspending(found: Uncertainty, row: Row) -> str:
         if (budget := shared if own is None else own) is not None:
             share = share_text(float(np.mean(spent > 1.005 * budget)))
             return tr(
-                "It passes the budget of {budget} in {share} of them.", budget=money(scenario, budget), share=share
+                "It goes over the budget of {budget} in {share} of them.", budget=money(scenario, budget), share=share
             )
     return ""

@@ -11,7 +11,7 @@ from solver.uncertainty.results import CLOSE, Uncertainty, interval
 from tbgui.theme import colours, strategy_colour
 from tbgui.views.funding.accounts import ScaledTable, money_scale, side_by_side
 from tbgui.views.funding.fields import willingness_unit
-from tbgui.views.funding.wording import distinct_plans, plan_label, significant
+from tbgui.views.funding.wording import brief_label, distinct_plans, significant
 from tbgui.views.terms import column
 from tbgui.views.uncertainty.page import DrawsPage
 from tbgui.widgets.labels import sentence_case, shortened
@@ -73,7 +73,7 @@ class PlanePage(DrawsPage):
         named = {found.index(row), *np.argsort(-shares.max(axis=0))[: _MOST_CURVES - 1].tolist()}
         series = [
             Series(
-                shortened(plan_label(scenario, each.strategy), 70),
+                shortened(brief_label(scenario, each.strategy), 70),
                 amounts,
                 shares[:, at],
                 strategy_colour(at),
@@ -109,7 +109,7 @@ class PlanePage(DrawsPage):
             numbers = each.averted, *averted[:, at], each.cost - idle.cost, *costs[:, at]
             wins = [] if willingness is None else [found.wins(each, willingness, within) for within in (0, CLOSE)]
             cells: list[Cell] = [
-                plan_label(scenario, each.strategy),
+                brief_label(scenario, each.strategy),
                 *(significant(value) for value in (*wins, *numbers)),
             ]
             lines.append((wins[0] if wins else each.averted, at, cells))
