@@ -57,5 +57,8 @@ class Status(QWidget):
             progress = busy[-1].progress
             self.task.setText(shortened(progress.message if progress else "", 48) or tr("Working…"))
             fraction = progress.fraction if progress else None
+            # Or the bar would paint the whole window at once, where an exception crashes PySide.
+            self.bar.setUpdatesEnabled(False)
             self.bar.setMaximum(0 if fraction is None else 100)
             self.bar.setValue(round(100 * (fraction or 0)))
+            self.bar.setUpdatesEnabled(True)

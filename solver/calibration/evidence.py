@@ -22,6 +22,9 @@ _DETECTED_ERRORS = {"given": 0.08, "assumed": 0.15}
 # Of the change a year in incidence, where little is observed. Without this, a rise in notifications that came of
 # better detection would pass for an epidemic. WHO's estimates for 2010-2024 vary by about as much among countries.
 _TREND_ERRORS = (0.06, 0.035)
+# Deaths for each new case, where none are observed, and the spread of its logarithm: WHO's estimates for 2024,
+# among the countries with over 1,000 cases.
+_FATALITY = (0.11, 0.7)
 _HALF = 0.5  # added to counts, so that a year with none has a logarithm
 
 
@@ -60,7 +63,11 @@ class Evidence:
         estimated = settings.observing("cases")
         if notified and model.counts("cases") and not estimated:
             self.detected = settings.detected or ASSUMED_DETECTED
-            terms.append(self._detection_terms(self.kept(notified)[0][-1], self.detected))
+            error = _DETECTED_ERRORS["given" if settings.detected else "assumed"]
+            terms.append(self._share_terms("notifications", self.kept(notified)[0][-1], self.detected, error))
+            shared.append(0.0)
+        if model.counts("cases") and model.counts("deaths") and not settings.observing("deaths"):
+            terms.append(self._share_terms("deaths", self.first_year + self.years - 1, *_FATALITY))
             shared.append(0.0)
         known = len(self.kept(estimated)[0]) if estimated else 0
         self.assumes_trend = bool(notified) and model.counts("cases") and 2 * known < self.years
@@ -117,11 +124,9 @@ class Evidence:
         errors = _ERRORS[POPULATION][0] * (1.0 + years[-1] - years)
         return _Terms(weights, (1 - share) * nodes[before] + share * nodes[before + 1], np.log(values + _HALF), errors)
 
-    def _detection_terms(self, year: float, share: float) -> _Terms:
-        weights = np.array(
-            [self.curve_weights(name)[int(year) - self.first_year] for name in ("notifications", "cases")]
-        )
-        error = _DETECTED_ERRORS["given" if self._settings.detected else "assumed"]
+    def _share_terms(self, count: str, year: float, share: float, error: float) -> _Terms:
+        """A count as a share of the new cases in one year."""
+        weights = np.array([self.curve_weights(name)[int(year) - self.first_year] for name in (count, "cases")])
         return _Terms(weights, np.array([[1.0, -1.0]]), np.log([share]), np.array([error]))
 
     def _trend_terms(self) -> _Terms:

@@ -1,6 +1,7 @@
 """Outcomes and recommendations in plain words."""
 
 import math
+from collections.abc import Sequence
 
 from solver.economics.comparison import Comparison, Row, tabulate
 from solver.economics.inputs import assumptions, currency
@@ -79,8 +80,16 @@ def input_warnings(scenario: Scenario) -> list[str]:
 def best_buy(comparison: Comparison, willingness: float) -> Row:
     """The most effective frontier strategy whose ICER is within the willingness to pay: the best net benefit."""
     worthwhile = [row for row in _affordable(comparison).frontier if row.icer is None or row.icer <= willingness]
-    best = max(worthwhile, key=lambda row: row.averted)
+    # Rows with the same ICER and cost are one point of the frontier, of which the simplest is the one to carry out.
+    best = min(
+        _same_point(max(worthwhile, key=lambda row: row.averted), worthwhile),
+        key=lambda row: len(row.strategy.controls),
+    )
     return next(row for row in comparison.rows if row.solution is best.solution)
+
+
+def _same_point(row: Row, frontier: Sequence[Row]) -> list[Row]:
+    return [each for each in frontier if each.icer == row.icer and math.isclose(each.cost, row.cost, rel_tol=1e-3)]
 
 
 def leading_plan(comparison: Comparison) -> Row:
@@ -107,11 +116,12 @@ def recommendation(comparison: Comparison, willingness: float) -> str:
     converged, over_budget = comparison.converged, [row.strategy.name for row in comparison.rows if not row.affordable]
     comparison = _affordable(comparison)
     choice = best_buy(comparison, willingness)
-    dearer = next((row for row in comparison.frontier if row.averted > choice.averted), None)
+    others = [row for row in comparison.frontier if row not in _same_point(choice, comparison.frontier)]
+    dearer = next((row for row in others if row.averted > choice.averted), None)
     if choice.icer is None:
         reason = tr("it is the cheapest")
     else:
-        before = [row for row in comparison.frontier if row.averted < choice.averted][-1]
+        before = [row for row in others if row.averted < choice.averted][-1]
         reason = tr(
             "it averts {extra} more than “{other}” at {icer} each",
             extra=rounded(float(f"{choice.averted - before.averted:.3g}")),

@@ -7,10 +7,12 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
 from solver.arrays import Array
 from solver.economics.wording import effect_warning, input_warnings
 from solver.scenarios.scenario import Scenario
+from solver.scenarios.strategy import Strategy
 from solver.text import listed, tr
 from tbgui.results import Results, Snapshot, strategies_of
 from tbgui.theme import strategy_colour
 from tbgui.views.base import View
+from tbgui.views.funding.wording import shown_name
 from tbgui.widgets.choice import DropDown
 from tbgui.widgets.labels import button, headline, plain_label, shortened
 from tbgui.widgets.message import Message
@@ -111,7 +113,7 @@ class SolvedView(View):
         return chooser
 
     def offer_strategies(self, chooser: DropDown, scenario: Scenario) -> None:
-        labels = {each.name: strategy_label(scenario, each.name) for each in strategies_of(scenario)}
+        labels = {each.name: strategy_label(scenario, each) for each in strategies_of(scenario)}
         chooser.offer(labels, self.results.chosen, [strategy_colour(row) for row in range(len(labels))])
 
     def _check_late(self) -> None:
@@ -130,9 +132,9 @@ def _cautions(scenario: Scenario) -> list[str]:
     return [text for text in input_warnings(scenario) if text != effect_warning(scenario)]  # the answer says that one
 
 
-def strategy_label(scenario: Scenario, name: str) -> str:
+def strategy_label(scenario: Scenario, strategy: Strategy) -> str:
     """The user's name for it; a made-up one such as "u1+u3" is spelt out."""
-    controls = scenario.model.controls
+    controls, name = scenario.model.controls, shown_name(scenario, strategy)
     parts = name.split("+")
     if scenario.strategies or not all(part in controls and controls[part].label for part in parts):
         return name

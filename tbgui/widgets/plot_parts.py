@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pyqtgraph as pg
 from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPolygonF, QTransform
 from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 
@@ -142,6 +142,12 @@ class Legend(pg.GraphicsWidget):  # type: ignore[misc,unused-ignore]
     def resizeEvent(self, event: Any) -> None:
         if event.oldSize().width() != event.newSize().width():
             self._arrange()
+            # The layout that is resizing this takes no notice of a new height until it is asked again.
+            QTimer.singleShot(0, self, self._ask_for_room)
+
+    def _ask_for_room(self) -> None:
+        if layout := self.parentLayoutItem():
+            layout.invalidate()
 
     def _arrange(self) -> None:
         metrics, width = QFontMetricsF(self.font()), self.size().width()

@@ -134,7 +134,7 @@ def test_an_incomplete_year_is_flagged(panel, shown, saved):
     panel.open_path(saved("period,cases\n2019Q1,5\n2019Q2,6\n2019Q3,4\n2019Q4,5\n2020Q1,7\n"))
     assert shown() == {2019: 20, 2020: 7}
     assert "Incomplete year: 2020" in panel.remarks.warnings.text()
-    assert panel.series_table.rows()[1:] == [(2019, 20, ""), (2020, 7, "incomplete")]
+    assert panel.series_table.rows()[1:] == [[2019, 20, ""], [2020, 7, "incomplete"]]
     assert "Quarters were added up" in panel.notes.toPlainText()
 
 

@@ -105,8 +105,9 @@ def test_a_drag_redraws_on_the_way_and_is_one_step_to_undo(open_window, gui, sol
     gui.mousePress(slider, Qt.MouseButton.LeftButton, pos=start)
     firsts = set()
     for pixels in (10, 20, 30):
+        before = window.document.scenario
         gui.mouseMove(slider, start + QPoint(pixels, 0))
-        gui.waitUntil(lambda: view.shown is window.document.scenario)
+        gui.waitUntil(lambda before=before: view.shown is window.document.scenario is not before)
         firsts.add(view.people[0].series[0].y[0])
         assert window.results.comparison is None, "a frame is not a result to export"
     gui.mouseRelease(slider, Qt.MouseButton.LeftButton, pos=start + QPoint(30, 0))

@@ -43,12 +43,16 @@ def brief_label(scenario: Scenario, strategy: Strategy) -> str:
     return plan_label(scenario, strategy)
 
 
+def shown_name(scenario: Scenario, strategy: Strategy) -> str:
+    """Names made of symbols, such as "u1+u3", stay as the papers have them."""
+    symbols = all(len(name) <= _LONGEST_SYMBOL for name in scenario.model.controls)
+    return strategy.name if symbols else brief_label(scenario, strategy)
+
+
 def brief_labels(comparison: Comparison) -> dict[str, str]:
-    """By name, and no two alike. Names made of symbols, such as "u1+u3", stay as the papers have them."""
+    """By name, and no two alike."""
     scenario, names = comparison.scenario, [row.strategy.name for row in comparison.rows]
-    if all(len(name) <= _LONGEST_SYMBOL for name in scenario.model.controls):
-        return {name: name for name in names}
-    labels = [brief_label(scenario, row.strategy) for row in comparison.rows]
+    labels = [shown_name(scenario, row.strategy) for row in comparison.rows]
     return {name: label if labels.count(label) == 1 else name for name, label in zip(names, labels, strict=True)}
 
 

@@ -6,6 +6,7 @@ from solver.economics.inputs import money
 from solver.economics.wording import effect_warning, outcome_label
 from solver.scenarios.scenario import Scenario
 from solver.text import rounded, tr
+from tbgui.views.funding.wording import shown_name
 from tbgui.widgets.labels import shortened
 
 
@@ -15,7 +16,7 @@ def plan_answer(scenario: Scenario, baseline: Solution, solution: Solution) -> s
     extra = solution.outcomes.cost - baseline.outcomes.cost
     share = 100 * abs(averted) / abs(total) if total else 0.0
     values = {
-        "name": shortened(solution.strategy.name),
+        "name": shortened(shown_name(scenario, solution.strategy), 70),
         "years": rounded(scenario.years),
         "outcome": outcome_label(scenario.effect),
         "total": _figures(total),

@@ -15,6 +15,7 @@ from solver.text import tr
 from tbgui.results import Results, Snapshot, strategies_of
 from tbgui.theme import colours, series_colour, strategy_colour
 from tbgui.views.charts import Chart, pictures_of
+from tbgui.views.funding.wording import shown_name
 from tbgui.views.plan.answer import plan_answer
 from tbgui.views.solved import SolvedView, convergence_note, time_axis, time_label
 from tbgui.views.terms import column, counted_outcomes, method_line
@@ -58,7 +59,7 @@ class PlanView(SolvedView):
         plots = QHBoxLayout()
         for plot in (self.effort, *self.people):
             plots.addWidget(plot, 1)
-        self.table = Table()
+        self.table = Table(tr("Totals over the period"))
         self.table.fit_rows(3)
         self.method, self.verifier = ElidedLabel(muted=True), Verifier(results)
         bottom = QHBoxLayout()
@@ -151,7 +152,7 @@ class PlanView(SolvedView):
         keys = ["cost", *counted_outcomes(scenario)]
         shown = [baseline] if solution is baseline else [baseline, solution]
         totals = [[getattr(each.outcomes, key) for key in keys] for each in shown]
-        names = [each.strategy.name for each in shown]
+        names = [shown_name(scenario, each.strategy) for each in shown]
         row = [each.name for each in strategies_of(scenario)].index(solution.strategy.name)
         swatches = [strategy_colour(0), strategy_colour(row), ""]
         if solution is not baseline:
