@@ -61,3 +61,12 @@ def rounded(value: float, digits: int = 4) -> str:
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
     text = f"{value:,.{decimals}f}"
     return localised(text.rstrip("0").rstrip(".") if decimals else text)
+
+
+def significant(value: float, digits: int = 3) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def about(value: float, digits: int = 2) -> str:
+    """For reading, with no more than `digits` figures even in the whole part."""
+    return rounded(significant(value, digits), digits)

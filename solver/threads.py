@@ -18,8 +18,8 @@ may_run.set()
 _LONGEST_PAUSE = 0.03  # seconds
 
 
-class _CancelledError(Exception):
-    pass
+class CancelledError(Exception):
+    """Ends a job that was told not to go on."""
 
 
 def relay(jobs: Sequence[Callable[[Report], Result]], threads: int = 1) -> Steps[list[Result]]:
@@ -64,4 +64,4 @@ def _drain(steps: Steps[Result], report: Report) -> Result:
         except StopIteration as stop:
             result: Result = stop.value
             return result
-    raise _CancelledError
+    raise CancelledError

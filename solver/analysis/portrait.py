@@ -18,7 +18,7 @@ from solver.progress import Progress, Steps
 from solver.scenarios.scenario import Scenario
 from solver.simulation.results import Plan
 from solver.simulation.simulate import integrate
-from solver.text import tr
+from solver.text import significant, tr
 
 _LONGEST_PATH = 20_000.0  # years
 _LONGEST_CHORD = 0.01  # of a path's extent
@@ -137,7 +137,7 @@ def _spans(equilibria: Equilibria, otherwise: float) -> list[float]:
     fastest_growth = max(abs(point.growth) for point in equilibria.points)
     longest = min(_LONGEST_PATH, 8 / fastest_growth) if fastest_growth else _LONGEST_PATH
     years = 6 / min(decays) + 8 / min(growths, default=np.inf)
-    return sorted({float(f"{min(longest, factor * years):.1g}") for factor in (1, 3, 10)})
+    return sorted({significant(min(longest, factor * years), 1) for factor in (1, 3, 10)})
 
 
 def _starts(system: System, axes: list[int], equilibria: Equilibria, count: int) -> list[Array]:

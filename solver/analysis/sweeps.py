@@ -14,7 +14,7 @@ from solver.progress import Progress, Steps
 from solver.scenarios.scenario import Scenario
 from solver.simulation.results import Outcomes, Plan, Trajectory
 from solver.simulation.simulate import simulate
-from solver.text import rounded, tr
+from solver.text import rounded, significant, tr
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Surface:
             return []
         targets = np.quantile(known, np.linspace(0.08, 0.92, 7))
         digits = 1 if targets[-1] > 2.5 * targets[0] else 2 if targets[-1] > 1.2 * targets[0] else 3
-        levels = {float(f"{target:.{digits}g}") for target in targets}
+        levels = {significant(target, digits) for target in targets}
         return sorted(level for level in levels - {1.0} if known.min() < level < known.max())
 
 

@@ -12,7 +12,7 @@ from solver.scenarios.files import load_scenario
 from solver.scenarios.scenario import Scenario
 from solver.scenarios.strategy import Target
 from solver.simulation.ledger import PER, ledger
-from solver.text import rounded, tr
+from solver.text import about, rounded, significant, tr
 
 # WHO's End TB strategy: by 2030, against 2015, incidence per person is 80% lower and deaths are 90% fewer.
 END_TB_YEAR = 2030
@@ -31,7 +31,7 @@ def routine_budget(scenario: Scenario) -> float:
     if dearest <= 0:
         return 0.0
     unit = 10.0 ** (np.floor(np.log10(dearest)) - 2)
-    return float(f"{np.ceil(dearest / unit) * unit:.3g}")
+    return significant(np.ceil(dearest / unit) * unit)
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def end_tb(found: Calibration) -> EndTb:
     deaths = found.curve("deaths").model[index]
     limits = {"incidence": incidence, "deaths": deaths}
     target = Target.parse(
-        {"year": END_TB_YEAR} | {key: float(f"{_END_TB_LEFT[key] * limits[key]:.4g}") for key in limits}
+        {"year": END_TB_YEAR} | {key: significant(_END_TB_LEFT[key] * limits[key], 4) for key in limits}
     )
     explanation = tr(
         "End TB asks that by {year} incidence be 80% and deaths 90% below {base}. The fitted model had {incidence} "
@@ -59,7 +59,7 @@ def end_tb(found: Calibration) -> EndTb:
         year=END_TB_YEAR,
         base=_END_TB_BASE,
         incidence=rounded(incidence, 3),
-        deaths=rounded(float(f"{deaths:.3g}")),
+        deaths=about(deaths, 3),
         used=int(found.years[index]),
     )
     if found.years[index] != _END_TB_BASE:

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.calibration.results import Calibration
 from solver.fitting.choices import observed_label
-from solver.text import rounded, tr
+from solver.text import about, rounded, tr
 
 # The mean relative error past which a series is missed, beyond what chance explains in small counts.
 _TOO_FAR = {"notifications": 0.1, "deaths": 0.4}
@@ -107,7 +107,7 @@ def _caveats(found: Calibration) -> list[str]:
         message = tr(
             "No deaths were given, so the model's {deaths} a year rest on assumed death rates and may be far off. "
             "Patients who are treated but not reported count as untreated, which overstates deaths.",
-            deaths=rounded(float(f"{deaths.model[-1]:.2g}")),
+            deaths=about(deaths.model[-1]),
         )
         caveats.append(message)
     caveats += _data_caveats(found)

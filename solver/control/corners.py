@@ -50,12 +50,17 @@ def around_corners(problem: Problem, start: Plan) -> Steps[Solution | None]:
             error = residual + abs(merit - previous) / descent.scale
             kept = descent.pricing.revised(outcomes.burden, outcomes.cost, _ACCEPTABLE) is None
             best = Solution(
-                problem.strategy, descent.plan, trajectory, outcomes, "sweep", kept and error <= _ACCEPTABLE
+                problem.strategy,
+                descent.plan,
+                trajectory,
+                outcomes,
+                method="sweep",
+                converged=kept and error <= _ACCEPTABLE,
+                residual=residual,
+                error=error,
+                adjoints=descent.passes.adjoints.copy(),
             )
-            best, previous = (
-                replace(best, residual=residual, error=error, adjoints=descent.passes.adjoints.copy()),
-                merit,
-            )
+            previous = merit
             if best.converged:
                 break
     except GridError:

@@ -7,14 +7,13 @@ from functools import partial
 import numpy as np
 
 from solver.arrays import Array
-from solver.control.collocation import Collocated, collocate, inner_times
+from solver.control.collocation import Collocated, collocate, guessed_states, progress_message
 from solver.control.problem import Problem
 from solver.control.solution import Draft, Iteration, Solution
 from solver.errors import SimulationError
 from solver.progress import Progress, Steps
 from solver.simulation.results import Plan
 from solver.simulation.simulate import integrate, simulate
-from solver.text import tr
 from solver.threads import Report, relay
 
 _MESHES = (30, 60, 120, 240, 480)
@@ -62,27 +61,21 @@ def _refine(problem: Problem, plan: Plan) -> Steps[Solution]:
             converged = result.solved and error <= _ACCEPTABLE
             best = Solution(problem.strategy, result.plan, trajectory, outcomes, "direct", converged)
             best = replace(best, residual=result.infeasibility, error=error, adjoints=result.adjoints)
-            yield Progress(_message(problem), partial=Draft(problem.strategy, trajectory, history[-1]))
+            yield Progress(progress_message(problem), partial=Draft(problem.strategy, trajectory, history[-1]))
             if converged and error <= _ACCURACY:
                 break
     return replace(best, history=tuple(history))
 
 
 def _solve(problem: Problem, guess: Solution, mesh: Array, report: Report) -> Collocated:
-    states, _ = integrate(problem.scenario, guess.plan, inner_times(mesh))
-    peaks = np.maximum(states.max(axis=0), problem.start)
-    sizes = np.abs(states) + 1e-2 * np.maximum(peaks, min(problem.start[problem.start > 0], default=1.0))
+    states, sizes = guessed_states(problem, guess.plan, mesh)
     scale = _size(problem, guess.outcomes.burden, guess.outcomes.cost) / len(mesh)
     plan = Plan(mesh, problem.within_bounds(guess.plan.at(mesh)))
-    return collocate(problem, plan, states, sizes, scale, lambda _: report(Progress(_message(problem))))
+    return collocate(problem, plan, states, sizes, scale, lambda _: report(Progress(progress_message(problem))))
 
 
 def _size(problem: Problem, burden: float, cost: float) -> float:
     return problem.objective(abs(burden), abs(cost)) or 1.0
-
-
-def _message(problem: Problem) -> str:
-    return tr("{strategy}: direct method", strategy=problem.strategy.name)
 
 
 def _mesh(problem: Problem, plan: Plan, intervals: int) -> Array:

@@ -6,7 +6,7 @@ import casadi as ca
 
 from solver.models.equations import Equations, equations_of
 from solver.scenarios.scenario import Scenario
-from solver.text import rounded, tr
+from solver.text import rounded, significant, tr
 
 Origin = Literal["calibrated", "fitted", "user", "assumption", "source", "model"]
 
@@ -23,7 +23,7 @@ def currency(scenario: Scenario) -> str:
 
 def money(scenario: Scenario, amount: float, digits: int = 3) -> str:
     """To `digits` figures, such as "USD 4.33 million"."""
-    amount = float(f"{amount:.{digits}g}")
+    amount = significant(amount, digits)
     size = abs(amount)
     if size >= 1e12:
         text = tr("{number} trillion", number=rounded(amount / 1e12, digits))
@@ -79,7 +79,7 @@ def in_currency(scenario: Scenario, name: str, exchange_rate: float) -> Scenario
     priced = {key for key, entry in scenario.model.parameters.items() if entry.money}
 
     def times(amount: float | None) -> float | None:
-        return None if amount is None else float(f"{amount * factor:.12g}")
+        return None if amount is None else significant(amount * factor, 12)
 
     return scenario.replace(
         currency=name,

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from solver.economics.comparison import Comparison, Row, tabulate
 from solver.economics.inputs import assumptions, currency
 from solver.scenarios.scenario import Scenario
-from solver.text import listed, rounded, tr
+from solver.text import about, listed, rounded, tr
 
 
 def outcome_label(outcome: str) -> str:
@@ -116,7 +116,8 @@ def recommendation(comparison: Comparison, willingness: float) -> str:
     converged, over_budget = comparison.converged, [row.strategy.name for row in comparison.rows if not row.affordable]
     comparison = _affordable(comparison)
     choice = best_buy(comparison, willingness)
-    others = [row for row in comparison.frontier if row not in _same_point(choice, comparison.frontier)]
+    equals = _same_point(choice, comparison.frontier)
+    others = [row for row in comparison.frontier if row not in equals]
     dearer = next((row for row in others if row.averted > choice.averted), None)
     if choice.icer is None:
         reason = tr("it is the cheapest")
@@ -124,7 +125,7 @@ def recommendation(comparison: Comparison, willingness: float) -> str:
         before = [row for row in others if row.averted < choice.averted][-1]
         reason = tr(
             "it averts {extra} more than “{other}” at {icer} each",
-            extra=rounded(float(f"{choice.averted - before.averted:.3g}")),
+            extra=about(choice.averted - before.averted, 3),
             other=before.strategy.name,
             icer=rounded(choice.icer),
         )

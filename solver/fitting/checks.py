@@ -9,8 +9,8 @@ from solver.arrays import Array
 from solver.errors import InputError
 from solver.fitting.choices import ACTIVE, default_free
 from solver.fitting.results import Fit, mean_relative_error
-from solver.fitting.search import fit_steps, showing
-from solver.progress import Steps
+from solver.fitting.search import fit_steps
+from solver.progress import Steps, showing
 from solver.scenarios.record import FitSettings
 from solver.scenarios.scenario import Scenario
 from solver.text import tr

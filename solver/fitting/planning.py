@@ -16,7 +16,7 @@ from solver.scenarios.record import FitRecord, FitStart
 from solver.scenarios.scenario import Scenario
 from solver.scenarios.strategy import Strategy
 from solver.simulation.simulate import simulate
-from solver.text import listed, rounded, tr
+from solver.text import listed, rounded, significant, tr
 
 Value = TypeVar("Value")
 
@@ -168,7 +168,7 @@ def _with_rescaled_weights(scenario: Scenario, original: Scenario) -> tuple[Scen
         weight = original.control(name).weight
         reference = references[name in original.controls and original.controls[name].weight is not None]
         if burden > 0 and reference > 0:
-            rescaled = float(f"{weight * burden / reference:.3g}")
+            rescaled = significant(weight * burden / reference)
             scenario = scenario.with_control(name, weight=rescaled)
             changes.append(f"{name} {rounded(weight)} → {rounded(rescaled)}")
     if not changes:

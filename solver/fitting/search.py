@@ -1,7 +1,7 @@
 """From a scenario and data to a `Fit`. Each `Progress.partial` is the best `Fit` so far, or None."""
 
 from collections.abc import Generator
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from solver.fitting.least_squares import Minima, descend, promising, scattered_p
 from solver.fitting.problem import Problem
 from solver.fitting.results import Fit, fit_at, impossible
 from solver.fitting.uncertainty import r0_values, uncertainty_steps
-from solver.progress import Progress, Result, Steps, finish
+from solver.progress import Progress, Steps, finish, showing
 from solver.scenarios.record import FitSettings
 from solver.scenarios.scenario import Scenario
 from solver.text import tr
@@ -53,17 +53,6 @@ def redraw_steps(scenario: Scenario, settings: FitSettings, values: dict[str, fl
         return (yield from _completed(found, None))
     search = _several_starts(_Best(problem), np.empty((0, len(problem.low))))
     return (yield from _completed(found, (yield from showing(found, search))))
-
-
-def showing(partial: object, steps: Steps[Result]) -> Steps[Result]:
-    """`steps`, with `partial` in place of their own."""
-    with closing(steps):
-        try:
-            while True:
-                yield replace(next(steps), partial=partial)
-        except StopIteration as stop:
-            result: Result = stop.value
-            return result
 
 
 class _Best:

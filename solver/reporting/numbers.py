@@ -9,8 +9,9 @@ from solver.arrays import Array
 from solver.economics.inputs import currency, money
 from solver.reporting.parts import Column
 from solver.scenarios.scenario import Scenario
+from solver.simulation.ledger import plan_years
 from solver.tables.writing import Cell
-from solver.text import localised, rounded, tr
+from solver.text import about, localised, rounded, significant, tr
 
 _WIDE = 0.2  # of the value
 _NO_WIDTH = 1e-5
@@ -25,7 +26,7 @@ def clipped(text: str, most: int) -> str:
 
 
 def figure(value: float, digits: int = 3) -> str:
-    return rounded(float(f"{value:.{digits}g}"), digits) if math.isfinite(value) else ""
+    return about(value, digits) if math.isfinite(value) else ""
 
 
 def varies(ends: Array | None) -> bool:
@@ -39,7 +40,7 @@ def supported(value: float, ends: Array | None) -> list[float]:
     A value with no interval is known no better than one with a wide interval.
     """
     if ends is None or not varies(ends):
-        return [float(f"{value:.2g}")]
+        return [significant(value, 2)]
     width = float(ends[1] - ends[0])
     digits = 2 if width > _WIDE * abs(value) else 3
     coarsest = 1 - math.floor(math.log10(width))
@@ -132,12 +133,6 @@ def wholes(heading: str, values: Iterable[float], *, printed: bool = True) -> Co
     """Years and serial numbers."""
     cells = [int(value) for value in values]
     return Column(heading, cells, list(map(str, cells)) if printed else None, "whole")
-
-
-def plan_years(scenario: Scenario) -> Array:
-    """Calendar years, or else counted from 1."""
-    years: Array = scenario.year_ends()[:-1] + (1 if scenario.start_year is None else scenario.start_year)
-    return years
 
 
 def period(scenario: Scenario) -> str:

@@ -15,7 +15,6 @@ from solver.reporting.numbers import (
     clipped,
     figure,
     percent,
-    plan_years,
     printed_years,
     scale_of,
     unprinted,
@@ -26,7 +25,7 @@ from solver.reporting.outcomes import averted_heading, heading, outcomes
 from solver.reporting.parts import Chart, Column, Paragraph, Part, Picture, Section, Series, Table
 from solver.scenarios.scenario import Scenario
 from solver.simulation.dynamics import TALLIES
-from solver.simulation.ledger import Ledger, yearly_levels
+from solver.simulation.ledger import Ledger, plan_years, yearly_levels
 from solver.text import tr
 
 _MOST_OTHER_PLANS = 3

@@ -9,12 +9,12 @@ from solver.economics.inputs import money, provenance
 from solver.economics.wording import effect_warning, outcome_label, outcome_unit
 from solver.reporting import cautions
 from solver.reporting.findings import Estimate, Findings, over_baseline
-from solver.reporting.numbers import clipped, in_words, period, plan_years, scale_of, span, supported
+from solver.reporting.numbers import clipped, in_words, period, scale_of, span, supported
 from solver.reporting.outcomes import averted_heading, heading, outcomes
 from solver.reporting.parts import Box, Chart, KeyFigure, KeyFigures, Paragraph, Part, Picture, Section, Series
 from solver.reporting.plan import average_year
 from solver.reporting.uncertainty import price, sureness
-from solver.simulation.ledger import Ledger
+from solver.simulation.ledger import Ledger, plan_years
 from solver.text import tr
 from solver.uncertainty.wording import share_text
 

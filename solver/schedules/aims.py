@@ -78,6 +78,10 @@ class Aim:
         excess: Array = np.tensordot(self.limits, totals) - self.ceilings
         return excess
 
+    def overrun(self, totals: Array) -> float:
+        """The worst excess over a limit that is not soft; 0 if they are all kept."""
+        return float((self.excess(totals) * (1 - self.soft)).max(initial=0))
+
     def score(self, totals: Array) -> float:
         """Lower is better."""
         return float(self.excess(totals)[self.soft > 0].max()) if self.soft.any() else self.value(totals)

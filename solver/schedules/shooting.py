@@ -16,14 +16,10 @@ from solver.simulation.ledger import ledger, yearly_levels
 from solver.simulation.results import Plan
 from solver.simulation.simulate import simulate
 from solver.text import tr
-from solver.threads import Report, relay
+from solver.threads import CancelledError, Report, relay
 
 _NUDGE = 1e-5
 _WITHIN_LIMITS = 1e-5
-
-
-class _CancelledError(Exception):
-    pass
 
 
 def check_steps(problem: Problem, solution: Solution) -> Steps[tuple[Solution, float]]:
@@ -36,7 +32,7 @@ def check_steps(problem: Problem, solution: Solution) -> Steps[tuple[Solution, f
     start = 0.7 * yearly_levels(scenario, solution.plan) + 0.3 * (problem.lower + problem.upper) / 2
     ((plan, solved),) = yield from relay([partial(_minimise, problem, aim, start, aim.size(own))])
     totals = yearly_totals(ledger(scenario, plan))
-    allowed = (aim.excess(totals) * (1 - aim.soft)).max(initial=0) <= _WITHIN_LIMITS
+    allowed = aim.overrun(totals) <= _WITHIN_LIMITS
     check = Solution(problem.strategy, plan, *simulate(scenario, plan), "shooting", bool(solved and allowed))
     return check, (aim.score(own) - aim.score(totals)) / aim.size(own) if allowed else 0.0
 
@@ -56,7 +52,7 @@ def _minimise(problem: Problem, aim: Aim, start: Array, size: float, report: Rep
     @lru_cache(maxsize=2 * len(low) + 4)
     def totals(shares: bytes) -> Array:
         if not report(Progress(message)):
-            raise _CancelledError
+            raise CancelledError
         return yearly_totals(ledger(problem.scenario, plan_at(np.append(np.frombuffer(shares), 0))))
 
     # The last unknown is the worst excess over the soft limits.

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from solver.arrays import Array
+from solver.control.collocation import progress_message
 from solver.control.problem import JUMP, Problem
 from solver.control.solution import Draft, Iteration, Solution
 from solver.errors import SimulationError
@@ -19,7 +20,6 @@ from solver.simulation.cvodes import distinct
 from solver.simulation.ledger import ledger
 from solver.simulation.results import Plan
 from solver.simulation.simulate import simulate
-from solver.text import tr
 from solver.threads import Report, relay
 
 _INTERVALS_A_YEAR = (2, 4, 8, 16, 32, 64)
@@ -125,7 +125,7 @@ def _best(problem: Problem, aim: Aim, known: _Outcome, others: list[Plan]) -> St
             outcome = yield from _refined(problem, aim, known if plan is known.plan else _measured(problem, plan))
         except SimulationError:
             continue
-        if (aim.excess(outcome.totals) * (1 - aim.soft)).max(initial=0) <= _SLACK:
+        if aim.overrun(outcome.totals) <= _SLACK:
             found.append(outcome)
     size = aim.size(known.totals)
     return min(found, key=lambda each: aim.score(each.totals) + (0 if each.converged else 2 * _ACCEPTABLE * size))
@@ -151,7 +151,7 @@ def _refined(problem: Problem, aim: Aim, best: _Outcome) -> Steps[_Outcome]:
             error = (
                 abs(aim.value(totals) - aim.value(result.totals)) + float(np.abs(result.prices * drift).sum())
             ) / size
-            kept = (aim.excess(totals) * hard).max(initial=0) <= 0
+            kept = aim.overrun(totals) <= 0
             if result.solved:
                 best = _Outcome(found.plan, totals, False, result.infeasibility, error)
             if kept or not result.solved or error > _ACCURACY:
@@ -166,7 +166,7 @@ def _refined(problem: Problem, aim: Aim, best: _Outcome) -> Steps[_Outcome]:
             best, previous = replace(best, converged=kept and error <= _ACCEPTABLE, error=error), value
             if not aim.soft.any():
                 draft = Draft(problem.strategy, simulate(scenario, best.plan)[0], history[-1])
-                yield Progress(_message(problem), partial=draft)
+                yield Progress(progress_message(problem), partial=draft)
             if kept and error <= _ACCURACY:
                 break
         if stage and problem.equations.kinked:
@@ -179,14 +179,14 @@ def _snapped(problem: Problem, aim: Aim, plan: Plan) -> _Outcome:
     near = _ON_A_BOUND * np.minimum(problem.upper - problem.lower, np.abs(plan.levels).max())
     levels = np.where(plan.levels < problem.lower + near, problem.lower, plan.levels)
     found = _measured(problem, Plan(plan.times, np.where(levels > problem.upper - near, problem.upper, levels)))
-    return found if (aim.excess(found.totals) * (1 - aim.soft)).max(initial=0) <= 0 else _measured(problem, plan)
+    return found if aim.overrun(found.totals) <= 0 else _measured(problem, plan)
 
 
 def _solve(problem: Problem, aim: Aim, mesh: Array, guess: _Outcome, report: Report) -> Transcribed:
     """Any corners are rounded off less and less, for as long as IPOPT can follow."""
 
     def go_on(_: float) -> bool:
-        return report(Progress(_message(problem)))
+        return report(Progress(progress_message(problem)))
 
     stages = problem.rounded()
     found = transcribe(next(stages), aim, mesh, guess.plan, guess.totals, go_on)
@@ -198,10 +198,6 @@ def _solve(problem: Problem, aim: Aim, mesh: Array, guess: _Outcome, report: Rep
         if change < _ACCURACY / 3 * aim.size(found.totals):
             break
     return found
-
-
-def _message(problem: Problem) -> str:
-    return tr("{strategy}: direct method", strategy=problem.strategy.name)
 
 
 def _mesh(problem: Problem, per_year: int) -> Array:

@@ -8,14 +8,13 @@ import casadi as ca
 import numpy as np
 
 from solver.arrays import Array
-from solver.control.collocation import POINTS, inner_times, radau_interval
+from solver.control.collocation import POINTS, guessed_states, radau_interval
 from solver.control.ipopt import Ipopt
 from solver.control.problem import Problem
 from solver.models.equations import Equations
 from solver.schedules.aims import TOTALS, Aim
 from solver.simulation.dynamics import TALLIES, symbols, with_spending
 from solver.simulation.results import Plan
-from solver.simulation.simulate import integrate
 
 _DEGREE = len(POINTS)
 
@@ -38,9 +37,7 @@ def transcribe(
     scenario = problem.scenario
     ends, stepped = scenario.year_ends(), scenario.yearly_plans
     counts = tuple(np.diff(np.searchsorted(mesh, ends)).tolist())
-    states, _ = integrate(scenario, guess, inner_times(mesh))
-    peaks = np.maximum(states.max(axis=0), problem.start)
-    sizes = np.abs(states) + 1e-2 * np.maximum(peaks, min(problem.start[problem.start > 0], default=1.0))
+    states, sizes = guessed_states(problem, guess, mesh)
     units = np.abs(totals).mean(axis=0)
     units = np.where(units > 0, units, np.abs(aim.limits).max(axis=(0, 1), initial=0).clip(1e-300, None) ** -1)
     units = np.where(units < 1e299, units, 1.0)

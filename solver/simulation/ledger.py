@@ -84,3 +84,9 @@ def yearly_levels(scenario: Scenario, plan: Plan) -> Array:
     np.add.at(sums, years, plan.at(middles) * np.diff(times)[:, None])
     means: Array = sums / np.diff(ends)[:, None]
     return means
+
+
+def plan_years(scenario: Scenario) -> Array:
+    """Calendar years, or else counted from 1."""
+    years: Array = scenario.year_ends()[:-1] + (1 if scenario.start_year is None else scenario.start_year)
+    return years

@@ -156,10 +156,6 @@ def _is_footnote(layout: Layout, index: int) -> bool:
     return Kind.NUMBER not in kinds and (bool(layout.periods) or Kind.TEXT in kinds)
 
 
-def _is_period(layout: Layout, cell: str) -> bool:
-    return bool(layout.periods) and kind_of(cell) is Kind.PERIOD
-
-
 def _is_lone_value(layout: Layout, index: int) -> bool:
     cells = (layout.grid.cell(index, column.index) for measure in layout.measures for column, _ in measure.columns)
     return any(0 < len(cell) < 12 and kind_of(cell) is Kind.NUMBER for cell in cells)

@@ -1,14 +1,14 @@
 """How sure a recommendation is, in plain words."""
 
 from solver.economics.comparison import Row
-from solver.text import rounded, tr
+from solver.text import about, rounded, tr
 from solver.uncertainty.results import CLOSE, Uncertainty
 
 
 def with_interval(value: float, low: float, high: float) -> str:
     """To as many figures as the interval supports: two if it is wide, else three."""
     digits = 2 if high - low > 0.2 * abs(value) else 3
-    value_text, low_text, high_text = (rounded(float(f"{number:.{digits}g}"), digits) for number in (value, low, high))
+    value_text, low_text, high_text = (about(number, digits) for number in (value, low, high))
     return tr("{value} ({low} to {high})", value=value_text, low=low_text, high=high_text)
 
 

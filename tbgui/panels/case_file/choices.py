@@ -14,7 +14,7 @@ from solver.tables.preview import Preview
 from solver.tables.series import Selection
 from solver.text import tr
 from tbgui.widgets.choice import DropDown
-from tbgui.widgets.labels import set_tooltip
+from tbgui.widgets.labels import set_tooltip, side_by_side
 
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp1256", "cp874", "cp850", "mac_roman", "gb18030")
 _SEARCHABLE_FROM = 15
@@ -75,15 +75,6 @@ class Picker(DropDown):
 
 def _as_they_are(texts: Iterable[str]) -> list[tuple[str, str | None]]:
     return [(text, text) for text in texts]
-
-
-def _in_a_row(*widgets: QWidget) -> QWidget:
-    row = QWidget()
-    layout = QHBoxLayout(row)
-    layout.setContentsMargins(0, 0, 0, 0)
-    for widget in widgets:
-        layout.addWidget(widget, 1)
-    return row
 
 
 class RowFilter(QWidget):
@@ -166,7 +157,7 @@ class Choices(QWidget):
         buttons.addStretch()
         buttons.addWidget(self.more)
         form.addRow(buttons)
-        options.addRow(tr("First and last year"), _in_a_row(self.first_year, self.last_year))
+        options.addRow(tr("First and last year"), side_by_side(self.first_year, self.last_year))
         options.addRow(tr("Decimal mark"), self.decimal)
         options.addRow(tr("Order of dates"), self.date_order)
         options.addRow(tr("Encoding"), self.encoding)

@@ -12,7 +12,7 @@ from solver.analysis.quantities import named_label
 from solver.analysis.reproduction import Reproduction, r0_text
 from solver.progress import Steps
 from solver.scenarios.scenario import Scenario
-from solver.text import rounded, tr
+from solver.text import rounded, significant, tr
 from tbgui.document import Document
 from tbgui.theme import colours, series_colour
 from tbgui.views.analysis.held import HeldControls
@@ -110,7 +110,7 @@ def _threshold_steps(scenario: Scenario, levels: dict[str, float]) -> Steps[Thre
 def _up(value: float) -> float:
     """Rounded so that the level shown is still enough."""
     scale = 10.0 ** (3 - math.floor(math.log10(abs(value)))) if value else 1.0
-    return float(f"{math.ceil(value * scale) / scale:.4g}")
+    return significant(math.ceil(value * scale) / scale, 4)
 
 
 def _percent(effort: Effort) -> float | None:

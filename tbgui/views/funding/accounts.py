@@ -5,12 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from solver.arrays import Array
 from solver.economics.inputs import currency
 from solver.scenarios.scenario import Scenario
-from solver.simulation.ledger import Ledger, ledger, yearly_levels
+from solver.simulation.ledger import Ledger, ledger, plan_years, yearly_levels
 from solver.simulation.results import Plan
 from solver.tables.writing import Cell
 from solver.text import rounded, tr
@@ -63,23 +62,9 @@ def control_colour(index: int) -> str:
     return series_colour(index + 2)
 
 
-def plan_years(scenario: Scenario) -> Array:
-    """Calendar years, or else 1, 2, 3…"""
-    return scenario.year_ends()[:-1] + (1 if scenario.start_year is None else scenario.start_year)
-
-
 def shown_levels(scenario: Scenario, plan: Plan) -> Array:
     levels = yearly_levels(scenario, plan)
     return np.where(np.abs(levels) < _UNUSED * np.abs(levels).max(initial=1), 0.0, levels)
-
-
-def side_by_side(*widgets: QWidget) -> QWidget:
-    holder = QWidget()
-    row = QHBoxLayout(holder)
-    row.setContentsMargins(0, 0, 0, 0)
-    for widget in widgets:
-        row.addWidget(widget, 1)
-    return holder
 
 
 class ScaledTable(Table):

@@ -12,14 +12,14 @@ from solver.progress import Progress
 from solver.schedules.funding import BudgetCurve, BudgetPoint, budget_curve_steps
 from solver.simulation.ledger import ledger
 from solver.tables.writing import Cell
-from solver.text import tr
+from solver.text import about, significant, tr
 from tbgui.theme import colours, series_colour
-from tbgui.views.funding.accounts import ScaledTable, money_scale, side_by_side
+from tbgui.views.funding.accounts import ScaledTable, money_scale
 from tbgui.views.funding.pages import Page
-from tbgui.views.funding.wording import about, health_outcomes, plan_label, significant
+from tbgui.views.funding.wording import health_outcomes, plan_label
 from tbgui.views.solved import convergence_note
 from tbgui.views.terms import column, with_currency
-from tbgui.widgets.labels import sentence_case
+from tbgui.widgets.labels import sentence_case, side_by_side
 from tbgui.widgets.plot import Plot, Series
 from tbgui.widgets.table import Column
 from tbgui.workers.runner import Runner

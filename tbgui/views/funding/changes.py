@@ -13,11 +13,11 @@ from solver.text import listed, tr
 from tbgui.document import Document
 from tbgui.notices import explain
 from tbgui.theme import series_colour
-from tbgui.views.funding.accounts import side_by_side
 from tbgui.views.funding.fields import FirstYearPrompt
 from tbgui.views.funding.pages import Page
 from tbgui.widgets.choice import DropDown, add_labelled
 from tbgui.widgets.grid import Entry, Field, Grid
+from tbgui.widgets.labels import side_by_side
 from tbgui.widgets.number_field import read_number
 from tbgui.widgets.plot import Plot, Series
 

@@ -15,8 +15,8 @@ from solver.errors import InputError
 from solver.progress import Steps
 from solver.scenarios.scenario import Scenario
 from solver.scenarios.strategy import Strategy
-from solver.simulation.ledger import ledger
-from solver.text import rounded, tr
+from solver.simulation.ledger import ledger, plan_years
+from solver.text import about, rounded, significant, tr
 from tbgui.document import Document
 from tbgui.notices import explain
 from tbgui.views.funding.accounts import (
@@ -25,18 +25,16 @@ from tbgui.views.funding.accounts import (
     level_label,
     level_scale,
     money_scale,
-    plan_years,
     shown_levels,
-    side_by_side,
 )
 from tbgui.views.funding.dragging import DragPlot
 from tbgui.views.funding.keeping import keep_strategy
 from tbgui.views.funding.pages import Page
-from tbgui.views.funding.wording import about, brief_label, control_label, distinct_plans, health_outcomes, significant
+from tbgui.views.funding.wording import brief_label, control_label, distinct_plans, health_outcomes
 from tbgui.views.terms import column
 from tbgui.widgets.choice import DropDown, add_labelled
 from tbgui.widgets.grid import Field, Grid
-from tbgui.widgets.labels import set_tooltip, shortened
+from tbgui.widgets.labels import set_tooltip, shortened, side_by_side
 from tbgui.widgets.number_field import read_number
 from tbgui.widgets.plot import Series
 from tbgui.widgets.table import Column

@@ -16,17 +16,17 @@ from solver.errors import InputError
 from solver.progress import Steps
 from solver.scenarios.scenario import Scenario
 from solver.scenarios.strategy import Strategy, Target
-from solver.simulation.ledger import Ledger, ledger
+from solver.simulation.ledger import Ledger, ledger, plan_years
 from solver.text import tr
 from tbgui.document import Document
 from tbgui.theme import colours, series_colour
-from tbgui.views.funding.accounts import ScaledTable, YearlyPlan, fill_years, plan_years, side_by_side
+from tbgui.views.funding.accounts import ScaledTable, YearlyPlan, fill_years
 from tbgui.views.funding.fields import FirstYearPrompt
 from tbgui.views.funding.keeping import keep_strategy
 from tbgui.views.funding.pages import Page
 from tbgui.views.solved import convergence_note
 from tbgui.widgets.choice import add_labelled
-from tbgui.widgets.labels import set_tooltip
+from tbgui.widgets.labels import set_tooltip, side_by_side
 from tbgui.widgets.number_field import NumberField
 from tbgui.widgets.plot import Plot, Series
 from tbgui.workers.runner import Runner

@@ -8,18 +8,10 @@ from solver.economics.wording import effect_warning, leading_plan, outcome_label
 from solver.scenarios.scenario import Scenario
 from solver.scenarios.strategy import Strategy
 from solver.simulation.ledger import Ledger
-from solver.text import rounded, tr
+from solver.text import about, rounded, tr
 from tbgui.widgets.labels import shortened
 
 _LONGEST_SYMBOL = 3
-
-
-def about(value: float, digits: int = 2) -> str:
-    return rounded(significant(value, digits), digits)
-
-
-def significant(value: float, digits: int = 3) -> float:
-    return float(f"{value:.{digits}g}")
 
 
 def control_label(scenario: Scenario, name: str) -> str:

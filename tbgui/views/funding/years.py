@@ -6,13 +6,13 @@ from solver.control.solution import Solution
 from solver.economics.comparison import Comparison, Row
 from solver.scenarios.scenario import Scenario
 from solver.schedules.funding import SteppingLoss, stepping_loss_steps
-from solver.text import tr
+from solver.text import about, tr
 from tbgui.document import Document
-from tbgui.views.funding.accounts import ScaledTable, SpendingPlot, YearlyPlan, draw_levels, fill_years, side_by_side
+from tbgui.views.funding.accounts import ScaledTable, SpendingPlot, YearlyPlan, draw_levels, fill_years
 from tbgui.views.funding.pages import Page
-from tbgui.views.funding.wording import about, horizon_note
+from tbgui.views.funding.wording import horizon_note
 from tbgui.views.solved import convergence_note
-from tbgui.widgets.labels import set_tooltip
+from tbgui.widgets.labels import set_tooltip, side_by_side
 from tbgui.widgets.plot import Plot
 from tbgui.workers.runner import Runner
 

@@ -8,10 +8,9 @@ from solver.economics.wording import outcome_label, outcome_unit
 from solver.errors import InputError
 from solver.scenarios.scenario import Scenario
 from solver.simulation.ledger import ledger
-from solver.text import tr
+from solver.text import significant, tr
 from tbgui.document import Document
 from tbgui.views.funding.fields import ScenarioField, amount_field, key_field, willingness_unit
-from tbgui.views.funding.wording import significant
 from tbgui.views.guide.costs import willingness_is_default
 from tbgui.views.guide.step import Step
 from tbgui.views.guide.values import AssumptionTag

@@ -19,11 +19,10 @@ from solver.progress import Progress, Steps
 from solver.scenarios.calibration import POPULATION, CalibrationSettings
 from solver.scenarios.scenario import Scenario
 from solver.tables.writing import Cell
-from solver.text import tr
+from solver.text import significant, tr
 from tbgui.notices import explain
 from tbgui.theme import colours, series_colour
 from tbgui.views.data.plots import BandPlot
-from tbgui.views.funding.wording import significant
 from tbgui.views.guide.step import Step
 from tbgui.views.uncertainty.bands import band_edges, band_outline
 from tbgui.widgets.choice import DropDown, add_labelled

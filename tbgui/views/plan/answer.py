@@ -5,7 +5,7 @@ from solver.economics.comparison import tabulate
 from solver.economics.inputs import money
 from solver.economics.wording import effect_warning, outcome_label
 from solver.scenarios.scenario import Scenario
-from solver.text import rounded, tr
+from solver.text import about, rounded, tr
 from tbgui.views.funding.wording import shown_name
 from tbgui.widgets.labels import shortened
 
@@ -46,4 +46,4 @@ def plan_answer(scenario: Scenario, baseline: Solution, solution: Solution) -> s
 
 def _figures(value: float) -> str:
     """No model knows millions of people to the last one."""
-    return rounded(float(f"{value:.4g}"))
+    return about(value, 4)

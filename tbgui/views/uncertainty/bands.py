@@ -7,19 +7,19 @@ from solver.arrays import Array
 from solver.economics.comparison import Row
 from solver.economics.inputs import money
 from solver.economics.wording import outcome_label
-from solver.simulation.ledger import Ledger, ledger
+from solver.simulation.ledger import Ledger, ledger, plan_years
 from solver.tables.writing import Cell
-from solver.text import tr
+from solver.text import significant, tr
 from solver.uncertainty.results import Uncertainty, interval
 from solver.uncertainty.wording import share_text
 from tbgui.theme import colours, strategy_colour
 from tbgui.views.data.plots import BandPlot
-from tbgui.views.funding.accounts import money_scale, plan_years, side_by_side
-from tbgui.views.funding.wording import health_outcomes, significant
+from tbgui.views.funding.accounts import money_scale
+from tbgui.views.funding.wording import health_outcomes
 from tbgui.views.terms import counted_outcomes, with_currency
 from tbgui.views.uncertainty.page import DrawsPage
 from tbgui.views.uncertainty.wording import averted_text
-from tbgui.widgets.labels import sentence_case
+from tbgui.widgets.labels import sentence_case, side_by_side
 from tbgui.widgets.plot import Series
 from tbgui.widgets.table import Column, Table
 

@@ -7,13 +7,12 @@ from solver.economics.inputs import provenance, unit_text
 from solver.errors import InputError
 from solver.scenarios.scenario import Scenario
 from solver.tables.writing import Cell
-from solver.text import rounded, tr
+from solver.text import rounded, significant, tr
 from solver.uncertainty.inputs import fitted_names, ranged
 from tbgui.document import Document
 from tbgui.notices import explain
 from tbgui.views.funding.changes import typed_text
 from tbgui.views.funding.pages import Page
-from tbgui.views.funding.wording import significant
 from tbgui.widgets.files import add_csv_actions
 from tbgui.widgets.grid import Field, Grid
 from tbgui.widgets.labels import set_tooltip

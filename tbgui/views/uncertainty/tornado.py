@@ -7,7 +7,7 @@ from solver.economics.comparison import Row
 from solver.economics.inputs import money
 from solver.scenarios.scenario import Scenario
 from solver.tables.writing import Cell
-from solver.text import rounded, tr
+from solver.text import about, rounded, tr
 from solver.uncertainty.results import Bar, Uncertainty
 from tbgui.theme import colours, series_colour
 from tbgui.views.funding.accounts import money_scale
@@ -101,7 +101,7 @@ class TornadoPage(DrawsPage):
         if not 0 <= round(y) < min(len(self.bars), _MOST_BARS):
             return ""
         bar = self.bars[round(y)]
-        ends = (rounded(float(f"{value:.3g}")) for value in (bar.at_low, bar.at_high))
+        ends = (about(value, 3) for value in (bar.at_low, bar.at_high))
         return self._labels[round(y)] + "\n" + " → ".join(ends)
 
     def _rows(self) -> list[list[Cell]]:
