@@ -23,14 +23,14 @@ class Descent:
 
     `gains` is, by node and control, what moving to the Hamiltonian's minimum promises. Their sum, `gap`, is
     zero just where Pontryagin's condition holds, and bounds the distance to the optimum of a convex problem.
-    `linear` marks the controls in which the Hamiltonian has no curvature.
+    `linear` marks the controls in which the Hamiltonian has no curvature. `weights` are each node's share of time.
     """
 
     def __init__(self, passes: Passes, levels: Array, pricing: Pricing) -> None:
         self.passes, self.pricing = passes, pricing
         problem = passes.problem
         halves = passes.lengths / 2
-        self._weights = (np.append(halves, 0) + np.append(0, halves))[:, None]
+        self.weights = (np.append(halves, 0) + np.append(0, halves))[:, None]
         self._movable = problem.upper > problem.lower
         self._range = np.where(self._movable, problem.upper - problem.lower, 1.0)
         self._moves = self._responses = np.empty((0, levels.size))
@@ -88,7 +88,7 @@ class Descent:
         self._spending = self.price * self.cost
         self._unbudgeted = self.passes.problem.budget is None
         gradient, curvature = self.passes.backward(self.price)
-        self._gradient, self._curvature = np.where(self._movable, gradient, 0), curvature * self._weights
+        self._gradient, self._curvature = np.where(self._movable, gradient, 0), curvature * self.weights
         self.linear = curvature.sum(axis=0) == 0
         _, self.gains = self.passes.problem.lowest_point(self.levels, self._gradient, self._curvature)
         self.gap = float(self.gains.sum())
@@ -98,7 +98,7 @@ class Descent:
         # The gradient's term keeps each move within the control's range, and vanishes at the optimum.
         diagonal = self._curvature + np.abs(gradient) / self._range
         floor = 1e-6 * self.gap / problem.scenario.years / self._range**2 + 1e-200
-        diagonal += self._weights * (floor + self._learnt_curvature * self.linear)
+        diagonal += self.weights * (floor + self._learnt_curvature * self.linear)
         room = np.where(gradient > 0, self.levels > problem.lower, self.levels < problem.upper)
         inverse = (room / diagonal).ravel()
         direction = inverse * gradient.ravel()
@@ -146,7 +146,7 @@ class Descent:
         if bend > 1e-10 * (float(np.vdot(move, move)) * strength) ** 0.5:
             self._moves = np.concatenate([self._moves[1 - _MEMORY :], move.reshape(1, -1)])
             self._responses = np.concatenate([self._responses[1 - _MEMORY :], response.reshape(1, -1)])
-            self._learnt_curvature = bend / float(np.vdot(move * self._weights, move))
+            self._learnt_curvature = bend / float(np.vdot(move * self.weights, move))
         else:
             self._learnt_curvature /= 4
 

@@ -113,10 +113,18 @@ def estimate_errors(descent: Descent) -> GridErrors:
     drift = np.append(0, ((coarse.states - fine.passes.states[::2])[1:] * fine.passes.adjoints[2::2]).sum(axis=1))
     totals = coarse.totals - fine.passes.totals[::2] - fine.passes.totals[1::2]
     integration = np.diff(drift) + totals @ (coarse.problem.burden_weight, descent.price)
-    gains = fine.gains.sum(axis=1)
+    gains = _gains_by_interval(fine)
+    gains = gains[::2] + gains[1::2]
+    # What further sweeps would gain on the coarse grid is no fault of the grid, though it may hide one.
+    beyond = np.maximum(gains - _gains_by_interval(descent), gains / 10)
     # A zigzag between nodes costs a third of what `gains` assumes, so it gains three times as much.
-    control = 3 * (gains[1::2] + (gains[:-1:2] + gains[2::2]) / 2)
-    return GridErrors(np.abs(integration), control, _gains_at_ends(descent))
+    return GridErrors(np.abs(integration), 3 * beyond, _gains_at_ends(descent))
+
+
+def _gains_by_interval(descent: Descent) -> Array:
+    yearly = (descent.gains / descent.weights).sum(axis=1)
+    gains: Array = (yearly[:-1] + yearly[1:]) / 2 * descent.passes.lengths
+    return gains
 
 
 def _gains_at_ends(descent: Descent) -> Array:

@@ -32,7 +32,7 @@ from solver.text import tr
 _OPTIMALITY = (1e-6, 1e-6)
 _ROUGH_OPTIMALITY = (3e-4, 1e-2)
 _FOLLOWING = (2e-5, 3e-4)
-_ACCURACY = (3e-5, 1e-3)
+_ACCURACY = (3e-5, 1e-4)
 # What still counts as converged once progress has stopped, as on a singular arc.
 _ACCEPTABLE = 1e-4
 
@@ -167,7 +167,7 @@ class Run:
             try:
                 times = subdivided(descent.passes.times, pieces)
                 finer = self.on_grid(times, descent.plan, descent.pricing, descent.passes.scheme)
-                merit, promised = finer.merit, float(errors.control.sum())
+                merit, promised = finer.merit, float(errors.control.sum()) + descent.gap
                 finer = yield from self.settle(finer, _OPTIMALITY)
             except GridError:
                 break
