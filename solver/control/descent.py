@@ -20,19 +20,10 @@ class Descent:
 
     The textbook sweep moves to the Hamiltonian's minimum, which ignores how the epidemic responds. Here that
     move is the first guess of a limited-memory BFGS method, which learns the response from earlier sweeps.
-
-    `gains` is, by node and control, what moving to the Hamiltonian's minimum promises. Their sum, `gap`, is
-    zero just where Pontryagin's condition holds, and bounds the distance to the optimum of a convex problem.
-    `linear` marks the controls in which the Hamiltonian has no curvature. `weights` are each node's share of time.
     """
 
     def __init__(self, passes: Passes, levels: Array, pricing: Pricing) -> None:
         self.passes, self.pricing = passes, pricing
-        problem = passes.problem
-        halves = passes.lengths / 2
-        self.weights = (np.append(halves, 0) + np.append(0, halves))[:, None]
-        self._movable = problem.upper > problem.lower
-        self._range = np.where(self._movable, problem.upper - problem.lower, 1.0)
         self._moves = self._responses = np.empty((0, levels.size))
         self._learnt_curvature = 0.0
         self.levels = levels
@@ -63,14 +54,14 @@ class Descent:
 
     def step(self) -> bool:
         """One sweep. False if no better plan was found."""
-        before, gradient = self.levels, self._gradient
+        before, gradient = self.levels, self.slopes.gradient
         while not self._search(self._direction()):
             if not len(self._moves):
                 self.passes.forward(self.levels)
                 return False
             self._moves = self._responses = self._moves[:0]
         self._differentiate()
-        self._remember(self.levels - before, self._gradient - gradient)
+        self._remember(self.levels - before, self.slopes.gradient - gradient)
         return True
 
     def move_to(self, levels: Array) -> bool:
@@ -87,43 +78,33 @@ class Descent:
         self.price = self.pricing.price(self.cost)
         self._spending = self.price * self.cost
         self._unbudgeted = self.passes.problem.budget is None
-        gradient, curvature = self.passes.backward(self.price)
-        self._gradient, self._curvature = np.where(self._movable, gradient, 0), curvature * self.weights
-        self.linear = curvature.sum(axis=0) == 0
-        _, self.gains = self.passes.problem.lowest_point(self.levels, self._gradient, self._curvature)
-        self.gap = float(self.gains.sum())
+        self.slopes = self.passes.backward(self.price)
+        self.gap = self.slopes.gap
 
     def _direction(self) -> Array:
-        problem, gradient = self.passes.problem, self._gradient
-        # The gradient's term keeps each move within the control's range, and vanishes at the optimum.
-        diagonal = self._curvature + np.abs(gradient) / self._range
-        floor = 1e-6 * self.gap / problem.scenario.years / self._range**2 + 1e-200
-        diagonal += self.weights * (floor + self._learnt_curvature * self.linear)
-        room = np.where(gradient > 0, self.levels > problem.lower, self.levels < problem.upper)
-        inverse = (room / diagonal).ravel()
-        direction = inverse * gradient.ravel()
+        slopes = self.slopes
+        diagonal = (slopes.stiffness + self._learnt_curvature * slopes.linear).ravel()
+        inverse = slopes.room.ravel() / diagonal
+        direction = inverse * slopes.gradient.ravel()
         if count := len(self._moves):
             # The compact form of the BFGS matrix (Byrd, Nocedal & Schnabel 1994), inverted on the free levels.
-            basis = np.concatenate([self._moves * diagonal.ravel(), self._responses])
+            basis = np.concatenate([self._moves * diagonal, self._responses])
             products = self._moves @ basis.T
             middle = np.zeros((2 * count, 2 * count))
             middle[:count, :count] = products[:, :count]
             middle[:count, count:] = lower = products[:, count:] * _BELOW_DIAGONAL[:count, :count]
             middle[count:, :count] = lower.T
-            middle[count:, count:] = np.diag(-products[:, count:].diagonal())
+            middle[count:, count:] = products[:, count:] * _MINUS_ONES[:count, :count]
             scaled = basis * inverse
             with suppress(np.linalg.LinAlgError):  # the plain direction is still downhill
                 direction = direction + np.linalg.solve(middle - scaled @ basis.T, basis @ direction) @ scaled
         return -direction.reshape(self.levels.shape)
 
     def _search(self, direction: Array) -> bool:
-        reach = float((np.abs(direction) / self._range).max())
-        if not 0 < reach < np.inf:
-            return False
-        share = 1.0
+        problem, share = self.passes.problem, 1.0
         for _ in range(_BACKTRACKS):
-            levels = self.passes.problem.within_bounds(self.levels + share * direction)
-            slope = float(np.vdot(self._gradient, levels - self.levels))
+            levels = problem.within_bounds(self.levels + share * direction)
+            slope = float(np.vdot(self.slopes.gradient, levels - self.levels))
             shrink = 0.25
             if slope < 0:
                 rise = self._accept(levels, self.merit + _SUFFICIENT_DECREASE * slope) - self.merit
@@ -131,6 +112,9 @@ class Descent:
                     return True
                 if rise > slope:  # and so not NaN: aim at the lowest point of the parabola
                     shrink = min(0.5, max(0.1, slope / (2 * (slope - rise))))
+            reach = float((np.abs(direction) / problem.widths).max())
+            if not 0 < reach < np.inf:
+                break
             share = min(share, 4 / reach) * shrink
         return False
 
@@ -146,9 +130,10 @@ class Descent:
         if bend > 1e-10 * (float(np.vdot(move, move)) * strength) ** 0.5:
             self._moves = np.concatenate([self._moves[1 - _MEMORY :], move.reshape(1, -1)])
             self._responses = np.concatenate([self._responses[1 - _MEMORY :], response.reshape(1, -1)])
-            self._learnt_curvature = bend / float(np.vdot(move * self.weights, move))
+            self._learnt_curvature = bend / float(np.vdot(move * self.passes.weights, move))
         else:
             self._learnt_curvature /= 4
 
 
 _BELOW_DIAGONAL = np.tri(_MEMORY, k=-1)
+_MINUS_ONES = -np.eye(_MEMORY)

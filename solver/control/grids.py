@@ -6,9 +6,9 @@ import numpy as np
 
 from solver.arrays import Array, Counts
 from solver.control.descent import Descent
-from solver.control.passes import SAFE_LOAD, Passes, few_people
+from solver.control.passes import SAFE_LOAD, Passes
 from solver.control.problem import Problem
-from solver.control.steps import Scheme, forward_step, pointwise_derivatives
+from solver.control.steps import Scheme, forward_step
 from solver.simulation.calls import BoundCall
 from solver.simulation.results import Plan
 
@@ -56,7 +56,7 @@ def stable_passes(problem: Problem, times: Array, plan: Plan, scheme: Scheme = "
 def _march(problem: Problem, times: Array, plan: Plan, scheme: Scheme, most: int) -> Array:
     """Step through, halving what is too long. A whole pass says nothing past its first bad step."""
     x, span, first, last = problem.start.copy(), np.zeros(2), problem.lower.copy(), problem.lower.copy()
-    few = np.array([few_people(problem)])
+    few = problem.few_people
     step = BoundCall(problem.equations.compiled(forward_step, scheme), x, span, first, last, problem.constants, few)
     after, results = (output[0] for output in step.outputs)
     pending = list(zip(times.tolist(), plan.at(times), strict=True))[::-1]
@@ -122,20 +122,15 @@ def estimate_errors(descent: Descent) -> GridErrors:
 
 
 def _gains_by_interval(descent: Descent) -> Array:
-    yearly = (descent.gains / descent.weights).sum(axis=1)
+    yearly = (descent.slopes.gains / descent.passes.weights).sum(axis=1)
     gains: Array = (yearly[:-1] + yearly[1:]) / 2 * descent.passes.lengths
     return gains
 
 
 def _gains_at_ends(descent: Descent) -> Array:
     """A control may leave its bound so briefly, at the start or the horizon, that the finer grid misses it too."""
-    passes, problem, ends = descent.passes, descent.passes.problem, [0, -1]
-    levels, prices = descent.levels[ends], np.array([problem.burden_weight, descent.price])
-    inputs = passes.times[ends], passes.states[ends], levels, problem.constants, passes.adjoints[ends], prices
-    slope, curvature = BoundCall(problem.equations.compiled(pointwise_derivatives, 2), *inputs)()
-    # The root of a compartment that starts empty has an infinite adjoint there, for an instant.
-    gains: Array = problem.lowest_point(levels, np.where(np.isfinite(slope), slope, 0), curvature)[1].sum(axis=1)
-    return gains * passes.lengths[ends] / 3
+    slopes, lengths = descent.slopes, descent.passes.lengths
+    return np.array([slopes.gain_at_start * lengths[0] / 3, slopes.gain_at_horizon * lengths[-1] / 3])
 
 
 def pieces_needed(errors: Array, tolerance: float) -> Counts:
@@ -148,12 +143,12 @@ def pieces_needed(errors: Array, tolerance: float) -> Counts:
 
 def pieces_at_switches(descent: Descent) -> Counts:
     """A control with a linear cost jumps. A slow ramp there costs little, but would be read as part of the plan."""
-    problem = descent.passes.problem
-    if not descent.linear.any():
+    problem, linear = descent.passes.problem, descent.slopes.linear[0] > 0
+    if not linear.any():
         return np.ones(len(descent.passes.lengths), dtype=int)
     ramps = np.abs(np.diff(descent.levels, axis=0)) > _RAMP * (problem.upper - problem.lower)
     slow = descent.passes.lengths > _SWITCH_SHARE * problem.scenario.years
-    return np.where(slow & ramps[:, descent.linear].any(axis=1), 4, 1)
+    return np.where(slow & ramps[:, linear].any(axis=1), 4, 1)
 
 
 def subdivided(times: Array, pieces: Counts) -> Array:

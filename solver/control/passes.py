@@ -1,44 +1,68 @@
 """The forward and the backward pass over one grid, each a single compiled call."""
 
 import math
+from typing import NamedTuple
 
-import casadi as ca
 import numpy as np
 
 from solver.arrays import Array
+from solver.control.loops import backward_loop, forward_loop
 from solver.control.problem import Problem
-from solver.control.steps import Scheme, backward_step, forward_step
-from solver.models.equations import Equations
+from solver.control.steps import Scheme
 from solver.simulation.calls import BoundCall
+from solver.simulation.dynamics import INSET
 
 # A load above the first asks for a finer grid; above the second, the pass cannot be believed.
 SAFE_LOAD = 1.0
 _BROKEN_LOAD = 1.38
 
 
+class Slopes(NamedTuple):
+    """What a backward pass says of a plan. The arrays are nodes × controls.
+
+    `gains` is what moving to the Hamiltonian's minimum promises. Their sum, `gap`, is zero just where Pontryagin's
+    condition holds, and bounds the distance to the optimum of a convex problem.
+    """
+
+    gradient: Array
+    gains: Array
+    stiffness: Array  # the Hamiltonian's curvature, kept above zero
+    linear: Array  # the node's weight if the Hamiltonian has no curvature in the control, or else 0
+    room: Array  # 0 where a bound is in the way downhill, or else 1
+    gap: float
+    gain_at_start: float  # a year, at that very instant
+    gain_at_horizon: float
+
+
 class Passes:
-    """After `forward`: `states` (nodes × compartments), and by interval `totals` (burden, cost) and `loads`."""
+    """After `forward`: `states` (nodes × compartments), `totals` (burden and cost by interval) and the most `load`.
+
+    `weights` are the years that each node stands for.
+    """
 
     def __init__(self, problem: Problem, times: Array, scheme: Scheme, *, guarded: bool = True) -> None:
         self._most_load = _BROKEN_LOAD if guarded else math.inf
         self.problem, self.times, self.scheme = problem, times, scheme
-        self.lengths = np.diff(times)
-        count, people = len(self.lengths), len(problem.start)
+        self.lengths = times[1:] - times[:-1]
+        count = len(self.lengths)
         # Functions exist for a few sizes only. Steps of no length, which change nothing, fill the rest.
         size = _rounded_up(count)
-        spans = np.zeros((size, 2))
+        spans, weights = np.zeros((size, 2)), np.zeros(size + 1)
         spans[:count, 0], spans[:count, 1] = times[:-1], self.lengths
-        self._levels = np.tile(problem.lower, (size + 1, 1))
-        self._prices = np.zeros(2)
-        forward, backward = problem.equations.compiled(_loops, scheme, size)
-        few = np.array([few_people(problem)])
-        self._forward = BoundCall(forward, problem.start, spans, self._levels, problem.constants, few)
-        states, results = self._forward.outputs
-        self._backward = BoundCall(backward, states, spans, self._levels, problem.constants, self._prices)
+        spans[count:, 0] = times[-1] - INSET * self.lengths[-1]
+        weights[:count] = halves = self.lengths / 2
+        weights[1 : count + 1] += halves
+        self._levels, self._prices = np.zeros((size + 1, len(problem.lower))), np.zeros(2)
+        shared = spans, self._levels, problem.constants
+        forward, backward = (problem.equations.compiled(loop, scheme, size) for loop in (forward_loop, backward_loop))
+        self._forward = BoundCall(forward, problem.start, *shared, problem.few_people)
+        states, results, self._sums = self._forward.outputs
+        self._backward = BoundCall(backward, states, *shared, self._prices, problem.bounds, weights)
+        adjoints, arrays, self._numbers = self._backward.outputs
+        self._arrays = arrays.reshape(-1, *self._levels.shape)[:, : count + 1]
         self._count, self._last = count, b""
-        self.states = states.reshape(size + 1, people)[: count + 1]
-        self.totals, self.loads = results[:count, :2], results[:count, 2]
-        self.adjoints = self._backward.outputs[0][: count + 1]
+        self.states, self.adjoints = states[: count + 1], adjoints[: count + 1]
+        self.totals, self.weights = results[:count, :2], weights[: count + 1, None]
 
     def forward(self, levels: Array) -> tuple[float, float]:
         """The burden and the cost of a plan (nodes × controls); NaN if this grid cannot follow it."""
@@ -47,51 +71,18 @@ class Passes:
             self._levels[: self._count + 1] = levels
             self._levels[self._count + 1 :] = levels[-1]
             self._forward()
-        burden, cost = self.totals.sum(axis=0).tolist()
-        self.load = float(self.loads.max())
-        if self.load <= self._most_load and math.isfinite(burden + cost):
+        burden, cost, loads, self.load = self._sums[0].tolist()
+        if self.load <= self._most_load and math.isfinite(burden + cost) and not math.isnan(loads):
             return burden, cost
         return math.nan, math.nan
 
-    def backward(self, price: float) -> tuple[Array, Array]:
-        """For the last plan, with cost weighted by `price`: the gradient, and the Hamiltonian's curvature.
-
-        Both are nodes × controls. Also sets `adjoints`.
-        """
+    def backward(self, price: float) -> Slopes:
+        """For the last plan, with cost weighted by `price`. Also sets `adjoints`."""
         self._prices[:] = self.problem.burden_weight, price
-        _, gradient, curvature = self._backward()
-        return gradient[: self._count + 1].copy(), curvature[: self._count + 1].copy()
-
-
-def few_people(problem: Problem) -> float:
-    """A number of people too small to matter to the choice of a step."""
-    return 1e-4 * float(min(problem.start[problem.start > 0], default=1.0))
+        self._backward()
+        return Slopes(*self._arrays.copy(), *self._numbers[0].tolist())
 
 
 def _rounded_up(count: int) -> int:
     unit = max(4, 2 ** (count.bit_length() - 3))
     return -(-count // unit) * unit
-
-
-def _loops(equations: Equations, scheme: Scheme, size: int) -> tuple[ca.Function, ca.Function]:
-    step, back = equations.compiled(forward_step, scheme), equations.compiled(backward_step, scheme)
-    people, controls = equations.x.numel(), equations.u.numel()
-    start, states = ca.MX.sym("start", people), ca.MX.sym("states", people, size + 1)
-    spans, levels = ca.MX.sym("spans", 2, size), ca.MX.sym("levels", controls, size + 1)
-    values, few, prices = ca.MX.sym("constants", step.numel_in(4)), ca.MX.sym("few"), ca.MX.sym("prices", 2)
-
-    after, results = step.mapaccum(size)(start, spans, levels[:, :-1], levels[:, 1:], values, few)
-    forward = ca.Function("forward_pass", [start, spans, levels, values, few], [ca.horzcat(start, after), results])
-
-    final = ca.MX.zeros(people)
-    steps = [_mirrored(part) for part in (states[:, :-1], spans, levels[:, :-1], levels[:, 1:])]
-    adjoints, gradients, curvatures = map(_mirrored, back.mapaccum(size)(final, *steps, values, prices))
-    nothing = ca.MX.zeros(controls)
-    gradient = ca.horzcat(gradients[:controls, :], nothing) + ca.horzcat(nothing, gradients[controls:, :])
-    curvature = ca.horzcat(curvatures[:controls, :], curvatures[controls:, -1])
-    outputs = [ca.horzcat(adjoints, final), gradient, curvature]
-    return forward, ca.Function("backward_pass", [states, spans, levels, values, prices], outputs)
-
-
-def _mirrored(matrix: ca.MX) -> ca.MX:
-    return matrix[:, list(range(matrix.size2() - 1, -1, -1))]

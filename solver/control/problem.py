@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import casadi as ca
 import numpy as np
@@ -38,19 +39,36 @@ class Problem:
     def of(cls, scenario: Scenario, strategy: Strategy) -> "Problem":
         controls = {name: scenario.control(name) for name in strategy.controls}
         names = scenario.model.controls
+        marks = landmarks(scenario)
+        if changes := scenario.parameter_changes():
+            # A node just before each change lets the controls jump with it.
+            marks = np.union1d(marks, [time - JUMP for time, _, _ in changes])
         return cls(
             scenario,
             strategy,
             scenario.equations(),
             scenario.initial_vector(),
             constants(scenario),
-            # A node just before each change lets the controls jump with it.
-            np.union1d(landmarks(scenario), [time - JUMP for time, _, _ in scenario.parameter_changes()]),
+            marks,
             lower=np.array([controls[name].min if name in controls else 0.0 for name in names]),
             upper=np.array([controls[name].max if name in controls else 0.0 for name in names]),
             budget=strategy.budget,
             burden_weight=1.0 if strategy.budgeted else worth(scenario),
         )
+
+    @cached_property
+    def bounds(self) -> Array:
+        return np.array([self.lower, self.upper], dtype=float)
+
+    @cached_property
+    def widths(self) -> Array:
+        """Of each control's range; infinite for one that cannot move, so that its moves count for nothing."""
+        return np.where(self.upper > self.lower, self.upper - self.lower, np.inf)
+
+    @cached_property
+    def few_people(self) -> Array:
+        """One number: of people too few to matter to the choice of a step."""
+        return np.array([1e-4 * min((people for people in self.start.tolist() if people > 0), default=1.0)])
 
     def rounded(self) -> Iterator["Problem"]:
         """With the corners in the controls rounded off, widely at first; if it has none, just itself."""
@@ -85,12 +103,6 @@ class Problem:
 
     def within_bounds(self, levels: Array) -> Array:
         return np.minimum(np.maximum(levels, self.lower), self.upper)
-
-    def lowest_point(self, levels: Array, slope: Array, curvature: Array) -> tuple[Array, Array]:
-        """For a parabola in each control: where it is lowest within the bounds, and how far below `levels`."""
-        ideal = self.within_bounds(levels - slope / (curvature + 1e-200))
-        move = ideal - levels
-        return ideal, -move * (slope + curvature * move / 2)
 
     def grid(self, intervals: int) -> Array:
         return self.with_landmarks(np.linspace(0, self.scenario.years, intervals + 1))

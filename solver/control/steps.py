@@ -1,7 +1,8 @@
 """One step of the sweep's integrators, forward and backward. The backward step is the forward one's derivative."""
 
+import math
 from collections.abc import Callable
-from typing import Literal
+from typing import Literal, TypeVar
 
 import casadi as ca
 
@@ -10,6 +11,7 @@ from solver.models.equations import Equations
 from solver.simulation.dynamics import dynamics, inside, symbols
 
 Scheme = Literal["explicit", "implicit"]
+Symbolic = TypeVar("Symbolic", ca.SX, ca.MX)
 
 _STEEPEST = 1e100
 # Costs such as sqrt(u) and u^1.5 have no derivatives at exactly 0.
@@ -50,7 +52,7 @@ def forward_step(equations: Equations, scheme: Scheme) -> ca.Function:
 def backward_step(equations: Equations, scheme: Scheme) -> ca.Function:
     """(next adjoints, x, [time, length], u at both ends, constants, prices of burden and cost) →
 
-    adjoints, the objective's gradient in u at both ends, and the Hamiltonian's curvature in u at both ends.
+    adjoints, the objective's gradient in u at both ends, and the Hamiltonian's curvature in u at the start.
     """
     forward = equations.compiled(forward_step, scheme)
     x, span, first, last, values, few = symbols(forward)
@@ -59,9 +61,8 @@ def backward_step(equations: Equations, scheme: Scheme) -> ca.Function:
     worth = ca.dot(adjoints, after) + ca.dot(prices, totals[:2])
     gradient = ca.gradient(worth, ca.vertcat(x, first, last))
     earlier, levels = gradient[: x.numel(), 0], gradient[x.numel() :, 0]
-    derivatives = equations.compiled(_derivatives)
-    ends = [(span[0], x, first, values, earlier), (span[0] + span[1], after, last, values, adjoints)]
-    outputs = [earlier, levels, ca.vertcat(*(derivatives(*end, prices)[1] for end in ends))]
+    curvature = equations.compiled(derivatives)(span[0], x, first, values, earlier, prices)[1]
+    outputs = [earlier, levels, curvature]
     inputs = [adjoints, x, span, first, last, values, prices]
     return ca.Function("backward", inputs, [ca.densify(output) for output in outputs], {"cse": True})
 
@@ -76,12 +77,27 @@ def hamiltonian(equations: Equations) -> ca.Function:
     return ca.Function("hamiltonian", [*inputs, adjoints, prices], [value])
 
 
-def pointwise_derivatives(equations: Equations, nodes: int) -> ca.Function:
-    """The Hamiltonian's slope and curvature in each control, at several nodes that share constants and prices."""
-    return equations.compiled(_derivatives).map("pointwise", "serial", nodes, [3, 5], [])
+def pointwise_minimum(equations: Equations) -> ca.Function:
+    """(the inputs of `hamiltonian`, [lower, upper]) → the levels at which it is lowest, and by how much."""
+    function = equations.compiled(derivatives)
+    inputs, bounds = symbols(function), ca.SX.sym("bounds", equations.u.numel(), 2)
+    slope, curvature = function(*inputs)
+    # The root of a compartment that starts empty has an infinite adjoint there, for an instant.
+    slope = ca.if_else(ca.fabs(slope) < math.inf, slope, 0)
+    ideal, gains = lowest_point(inputs[2], slope, curvature, *ca.horzsplit(bounds))
+    return ca.Function("minimum", [*inputs, bounds], [ca.densify(ideal), ca.densify(ca.sum1(gains))])
 
 
-def _derivatives(equations: Equations) -> ca.Function:
+def lowest_point(
+    levels: Symbolic, slope: Symbolic, curvature: Symbolic, lower: Symbolic, upper: Symbolic
+) -> tuple[Symbolic, Symbolic]:
+    """For a parabola in each control: where it is lowest within the bounds, and how far below `levels`."""
+    ideal = ca.fmin(ca.fmax(levels - slope / (curvature + 1e-200), lower), upper)
+    move = ideal - levels
+    return ideal, -move * (slope + curvature * move / 2)
+
+
+def derivatives(equations: Equations) -> ca.Function:
     """The inputs of `hamiltonian` → its first and second derivative in each control."""
     function = equations.compiled(hamiltonian)
     inputs = symbols(function)

@@ -92,10 +92,8 @@ def _alike(descent: Descent, rival: Descent) -> bool:
     """Whether two descents are in the same valley."""
     if abs(descent.merit - rival.merit) > 0.05 * rival.scale:
         return False
-    problem = rival.passes.problem
-    ranges = np.where(problem.upper > problem.lower, problem.upper - problem.lower, np.inf)
     apart, effort = (
-        np.trapezoid(np.abs(levels), rival.passes.times, axis=0) / ranges
+        (np.abs(levels) * rival.passes.weights).sum(axis=0) / rival.passes.problem.widths
         for levels in (descent.plan.at(rival.passes.times) - rival.levels, rival.levels)
     )
     # A control that is hardly used is still loose when the others have settled.
@@ -131,8 +129,8 @@ class Run:
         descent = self.on_grid(times, plan, FixedPrice(problem.burden_weight), "explicit")
         if problem.budget is not None:
             passes, levels = descent.passes, descent.levels
-            of_burden = passes.backward(0)[0]
-            of_cost = passes.backward(1)[0] - of_burden
+            of_burden = passes.backward(0).gradient
+            of_cost = passes.backward(1).gradient - of_burden
             effort = levels - problem.lower
             slope = abs(float(np.vdot(of_burden, effort))) / (abs(float(np.vdot(of_cost, effort))) or np.inf)
             descent.reprice(BudgetPrice.estimated(passes, problem.budget, slope))

@@ -7,10 +7,10 @@ from solver.control.passes import Passes
 from solver.control.pricing import FixedPrice
 from solver.control.problem import Problem
 from solver.control.solution import Draft, Iteration, Solution
-from solver.control.steps import pointwise_derivatives
+from solver.control.steps import pointwise_minimum
 from solver.errors import InputError
 from solver.progress import Progress, Steps
-from solver.simulation.calls import BoundCall
+from solver.simulation.calls import evaluate_rows
 from solver.simulation.results import Plan
 from solver.simulation.simulate import simulate
 from solver.text import tr
@@ -27,7 +27,8 @@ def textbook(problem: Problem) -> Steps[Solution]:
         raise InputError(message, key=("solver", "method"))
     scenario, strategy = problem.scenario, problem.strategy
     passes = Passes(problem, np.linspace(0, scenario.years, scenario.solver.steps + 1), "explicit", guarded=False)
-    derivatives = problem.equations.compiled(pointwise_derivatives, len(passes.times))
+    minimum = problem.equations.compiled(pointwise_minimum)
+    shared = np.array([problem.burden_weight, 1.0]), problem.bounds.ravel()
     levels = problem.within_bounds(np.zeros((len(passes.times), len(problem.lower))))
     plan, claimed, adjoints = Plan(passes.times, levels), np.inf, None
     history: list[Iteration] = []
@@ -48,15 +49,7 @@ def textbook(problem: Problem) -> Steps[Solution]:
             for new, old in zip(current, previous, strict=True)
         )
         previous = current
-        inputs = (
-            passes.times,
-            passes.states,
-            levels,
-            problem.constants,
-            adjoints,
-            np.array([problem.burden_weight, 1.0]),
-        )
-        ideal, _ = problem.lowest_point(levels, *BoundCall(derivatives, *inputs)())
+        ideal, _ = evaluate_rows(minimum, passes.times, passes.states, levels, problem.constants, adjoints, *shared)
         levels = levels + scenario.solver.weight * (ideal - levels)
     trajectory, outcomes = simulate(scenario, plan)
     objective = problem.objective(outcomes.burden, outcomes.cost)

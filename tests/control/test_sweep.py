@@ -43,7 +43,7 @@ def test_steps_are_of_fourth_order_and_their_gradient_is_exact(scheme):
         passes.forward(levels)
         errors.append(abs(passes.states[-1, 0] - 1 / 2.5))
     assert math.log2(errors[0] / errors[1]) > 3.6
-    gradient, nudge = passes.backward(1.0)[0], 1e-5 * np.random.default_rng(0).normal(size=levels.shape)
+    gradient, nudge = passes.backward(1.0).gradient, 1e-5 * np.random.default_rng(0).normal(size=levels.shape)
     difference = sum(passes.forward(levels + nudge)) - sum(passes.forward(levels - nudge))
     assert difference / 2 == pytest.approx(np.vdot(gradient, nudge), rel=1e-5)
 
