@@ -1,5 +1,6 @@
 """Choosing the sweep's grid: fine enough to be stable, then fine enough to be accurate."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,8 @@ from solver.simulation.results import Plan
 MOST_INTERVALS = 20_000
 _FIRST_INTERVALS = 24
 _FINAL_APPROACH = np.array([1 / 3, 1 / 9, 1 / 27, 1 / 81])
-_AIMED_LOAD = 0.75
+_AIMED_LOAD = 0.65
+_MOST_MARCHED_LOAD = 0.75
 _RAMP = 0.2
 _SWITCH_SHARE = 1 / 400
 _SHORTEST_SHARE = 1e-11
@@ -54,26 +56,27 @@ def stable_passes(problem: Problem, times: Array, plan: Plan, scheme: Scheme = "
 
 
 def _march(problem: Problem, times: Array, plan: Plan, scheme: Scheme, most: int) -> Array:
-    """Step through, halving what is too long. A whole pass says nothing past its first bad step."""
+    """Step through, each step as long as the last one allows. A whole pass says nothing past its first bad step."""
     x, span, first, last = problem.start.copy(), np.zeros(2), problem.lower.copy(), problem.lower.copy()
     few = problem.few_people
     step = BoundCall(problem.equations.compiled(forward_step, scheme), x, span, first, last, problem.constants, few)
     after, results = (output[0] for output in step.outputs)
-    pending = list(zip(times.tolist(), plan.at(times), strict=True))[::-1]
-    now, first[:] = pending.pop()
-    nodes = [now]
-    while pending:
-        end, last[:] = pending[-1]
-        span[:] = now, end - now
-        step()
-        burden, cost, load = results.tolist()
-        if load <= _AIMED_LOAD and abs(burden + cost) < np.inf:
-            x[:], first[:], now = after, last, end
-            nodes.append(pending.pop()[0])
-        elif len(nodes) + len(pending) > most or end - now < _SHORTEST_SHARE * times[-1]:
-            raise GridError
-        else:
-            pending.append(((now + end) / 2, (first + last) / 2))
+    levels, horizon = plan.at(times), float(times[-1])
+    first[:], nodes, longest = levels[0], [float(times[0])], math.inf
+    for to_come, end, goal in zip(reversed(range(len(times) - 1)), times[1:].tolist(), levels[1:], strict=True):
+        while (now := nodes[-1]) < end:
+            steps = max(1, math.ceil((end - now) / longest))
+            length = (end - now) / steps
+            span[:], last[:] = (now, length), first + (goal - first) / steps
+            step()
+            burden, cost, load = results.tolist()
+            share = _AIMED_LOAD / (load + 1e-9) if math.isfinite(burden + cost + load) else 0.0
+            longest = length * max(share, 0.25)
+            if len(nodes) + to_come > most or longest < min(length, _SHORTEST_SHARE * horizon):
+                raise GridError
+            if share >= _AIMED_LOAD / _MOST_MARCHED_LOAD:
+                x[:], first[:] = after, last
+                nodes.append(end if steps == 1 else now + length)
     return np.array(nodes)
 
 

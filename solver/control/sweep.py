@@ -1,6 +1,7 @@
 """The forward-backward sweep: several starts on a coarse grid, then refinement of the best."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -54,11 +55,14 @@ def sweep(problem: Problem, starts: Sequence[Plan]) -> Steps[Solution | None]:
         if start is starts[-1] and len(candidates) == 1 and _downhill_all_the_way(start, candidates[0]):
             continue
         try:
-            descent = yield from run.settle(run.begin(start), _ROUGH_OPTIMALITY, candidates)
+            descent = run.begin(start)
+            outset = copy(descent)
+            descent = yield from run.settle(descent, _ROUGH_OPTIMALITY, candidates)
         except GridError:
             continue
-        if not any(_alike(descent, rival) and rival.merit <= descent.merit for rival in candidates):
+        if not run.leads_to(descent, candidates):
             candidates = [descent, *(rival for rival in candidates if not _alike(descent, rival))]
+            run.outsets.append(outset)
     solutions: list[Solution] = []
     for descent in sorted(candidates, key=lambda descent: descent.merit):
         if not any(found.converged and _clearly_below(found, descent) for found in solutions):
@@ -115,12 +119,18 @@ class Run:
     first_grid: Array
     most_sweeps: int = _MOST_SWEEPS
     history: list[Iteration] = field(default_factory=list)
+    outsets: list[Descent] = field(default_factory=list)
     stage: int = 0
     shown: float = np.inf
 
     @property
     def spent(self) -> bool:
         return len(self.history) > self.most_sweeps
+
+    def leads_to(self, descent: Descent, rivals: Sequence[Descent]) -> bool:
+        """Whether a descent is in a better rival's valley, or where a rival set out, and so would only follow it."""
+        better = [rival for rival in rivals if rival.merit <= descent.merit]
+        return bool(better) and any(_alike(descent, known) for known in (*better, *self.outsets))
 
     def begin(self, start: Plan) -> Descent:
         problem, times = self.problem, self.first_grid
@@ -185,9 +195,7 @@ class Run:
             yield self._record(descent)
             merits.append(descent.merit)
             tolerance = descent.tolerance(*shares)
-            if len(merits) > _MOST_SWEEPS_A_STAGE or self.spent:
-                return descent
-            if any(descent.merit >= rival.merit and _alike(descent, rival) for rival in rivals):
+            if len(merits) > _MOST_SWEEPS_A_STAGE or self.spent or self.leads_to(descent, rivals):
                 return descent
             stalled = len(merits) > 20 and merits[-20] - descent.merit < tolerance / 20
             moved = descent.gap > tolerance and not stalled and descent.step()
@@ -197,7 +205,7 @@ class Run:
             times = descent.passes.times
             calmed = rivals and len(times) > 3 * len(self.first_grid) and 0 < descent.merit < merits[0] / 10
             if descent.passes.load > SAFE_LOAD or calmed:
-                grid = self.first_grid if calmed else times
+                grid = min((rival.passes.times for rival in rivals), key=len) if calmed else times
                 descent = self.on_grid(grid, descent.plan, descent.pricing, descent.passes.scheme)
                 self.stage += 1
                 merits.clear()
