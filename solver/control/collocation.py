@@ -89,7 +89,7 @@ def collocate(
         Plan(mesh, problem.within_bounds(found[0].full())),
         float(found[1]),
         float(found[2]),
-        price=1.0 if problem.budget is None else max(0.0, multipliers[-1] / budget_size),
+        price=1.0 if problem.budget is None else max(0.0, float(multipliers[-1] / budget_size)),
         adjoints=np.vstack([adjoints, np.zeros(people)]),
         solved=result.solved,
         infeasibility=result.infeasibility,

@@ -15,7 +15,7 @@ from solver.simulation.results import Plan
 
 MOST_INTERVALS = 20_000
 _FIRST_INTERVALS = 24
-_FINAL_APPROACH = np.array([1 / 3, 1 / 9, 1 / 27, 1 / 81])
+_FINAL_APPROACH = np.array([1 / 3, 1 / 9, 1 / 27, 1 / 81, 0])
 _AIMED_LOAD = 0.65
 _MOST_MARCHED_LOAD = 0.75
 _RAMP = 0.2
@@ -32,10 +32,14 @@ class GridError(Exception):
 
 def first_grid(problem: Problem) -> Array:
     # Starting numbers are seldom in balance, so the states change fastest at first.
-    shares = np.linspace(0, 1, max(_FIRST_INTERVALS, int(problem.scenario.years / 2)) + 1)
-    times = problem.with_landmarks(problem.scenario.years * shares * np.minimum(1, 0.35 + shares * 1.3))
+    years = problem.scenario.years
+    count = max(_FIRST_INTERVALS, int(years / 2))
+    shares = np.arange(count + 1) / count
+    times = years * shares * np.minimum(1, 0.35 + shares * 1.3)
+    if len(problem.landmarks) > 2:
+        times = problem.with_landmarks(times)
     # The adjoints end at zero, so the controls fall fastest just before the horizon, as a rule to their min.
-    return np.insert(times, -1, times[-1] - (times[-1] - times[-2]) * _FINAL_APPROACH)
+    return np.concatenate([times[:-1], years - (years - times[-2]) * _FINAL_APPROACH])
 
 
 def stable_passes(problem: Problem, times: Array, plan: Plan, scheme: Scheme = "explicit") -> Passes:
@@ -113,9 +117,10 @@ def estimate_errors(descent: Descent) -> GridErrors:
         unknown = np.full(len(coarse.lengths), descent.scale)
         return GridErrors(unknown, unknown, np.zeros(2))
     # The adjoints price the drift of the states; its growth over an interval is the error made there.
-    drift = np.append(0, ((coarse.states - fine.passes.states[::2])[1:] * fine.passes.adjoints[2::2]).sum(axis=1))
+    drift = np.zeros(len(coarse.times))
+    drift[1:] = ((coarse.states - fine.passes.states[::2])[1:] * fine.passes.adjoints[2::2]).sum(axis=1)
     totals = coarse.totals - fine.passes.totals[::2] - fine.passes.totals[1::2]
-    integration = np.diff(drift) + totals @ (coarse.problem.burden_weight, descent.price)
+    integration = drift[1:] - drift[:-1] + totals @ (coarse.problem.burden_weight, descent.price)
     gains = _gains_by_interval(fine)
     gains = gains[::2] + gains[1::2]
     # What further sweeps would gain on the coarse grid is no fault of the grid, though it may hide one.
@@ -155,5 +160,5 @@ def pieces_at_switches(descent: Descent) -> Counts:
 
 
 def subdivided(times: Array, pieces: Counts) -> Array:
-    ends = np.append(0, np.cumsum(pieces))
+    ends = np.concatenate([[0], pieces.cumsum()])
     return np.interp(np.arange(ends[-1] + 1), ends, times)

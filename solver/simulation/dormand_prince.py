@@ -66,16 +66,18 @@ def dormand_prince(
         count = min(_BATCH, len(pending))
         inputs[:count], inputs[count:, 1] = pending[:count], 0
         states, errors, curve = (output[:count] for output in call())
-        excess = np.where(np.isfinite(states).all(axis=1), errors[:, 0] / _TOLERANCE, np.inf)
-        good = count if excess.max() <= 1 else int(np.argmin(excess <= 1))
+        excess, good = errors[:, 0] / _TOLERANCE, count
+        if not (excess.max() <= 1 and np.isfinite(states[-1]).all()):
+            excess = np.where(np.isfinite(states).all(axis=1), excess, np.inf)
+            good = int(np.argmin(excess <= 1))
+            parts = np.ceil((2 * np.fmin(excess[good:], 1e30)) ** (1 / 5)).clip(1, _MOST_PIECES).astype(int)
+            pending = np.concatenate([pending[:good], _split(pending[good:count], parts), pending[count:]])
         if good:
             state[:] = states[good - 1]
             taken.append(pending[:good, :2])
             curves.append(curve[:good].copy())
-        if good == len(pending):
+        if not len(pending := pending[good:]):
             return _interpolated(np.concatenate(taken), np.concatenate(curves), times), state[len(start) :]
-        parts = np.ceil((2 * np.fmin(excess[good:], 1e30)) ** (1 / 5)).clip(1, _MOST_PIECES).astype(int)
-        pending = np.concatenate([_split(pending[good:count], parts), pending[count:]])
     return None
 
 
@@ -110,8 +112,8 @@ def checked_step(equations: Equations, detailed: bool) -> ca.Function:
     slopes: list[ca.SX] = []
 
     def gain(weights: tuple[float, ...]) -> ca.SX:
-        terms = (weight * slope for weight, slope in zip(weights, slopes, strict=True))
-        return length * sum(terms, ca.SX.zeros(state.numel()))
+        terms = ((length * weight) * slope for weight, slope in zip(weights, slopes, strict=True))
+        return sum(terms, ca.SX.zeros(state.numel()))
 
     for node, weights in zip(_NODES, STAGES, strict=True):
         after = state + gain(weights)

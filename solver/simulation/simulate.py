@@ -65,8 +65,8 @@ def stops_for(scenario: Scenario, plan: Plan, others: Array) -> Array:
 
 def pieces_at(plan: Plan, times: Array) -> Array:
     """For each time, the straight piece of the plan that holds it: its starting levels, slopes and start."""
-    index = np.clip(np.searchsorted(plan.times, times) - 1, 0, len(plan.times) - 2)
+    index = plan.times[1:-1].searchsorted(times)
     starts = plan.times[index, None]
     slopes = (plan.levels[index + 1] - plan.levels[index]) / (plan.times[index + 1, None] - starts)
     # Flat pieces in a row are one piece.
-    return np.hstack([plan.levels[index], slopes, starts * slopes.any(axis=1, keepdims=True)])
+    return np.concatenate([plan.levels[index], slopes, starts * slopes.any(axis=1, keepdims=True)], axis=1)
