@@ -64,7 +64,7 @@ def _march(problem: Problem, times: Array, plan: Plan, scheme: Scheme, most: int
     x, span, first, last = problem.start.copy(), np.zeros(2), problem.lower.copy(), problem.lower.copy()
     few = problem.few_people
     step = BoundCall(problem.equations.compiled(forward_step, scheme), x, span, first, last, problem.constants, few)
-    after, results = (output[0] for output in step.outputs)
+    after, results, _ = (output[0] for output in step.outputs)
     levels, horizon = plan.at(times), float(times[-1])
     first[:], nodes, longest = levels[0], [float(times[0])], math.inf
     for to_come, end, goal in zip(reversed(range(len(times) - 1)), times[1:].tolist(), levels[1:], strict=True):

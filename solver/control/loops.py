@@ -10,27 +10,27 @@ from solver.models.equations import Equations
 
 
 def forward_loop(equations: Equations, scheme: Scheme, size: int) -> ca.Function:
-    """(start, spans, levels, constants, few people) → states, each step's results, [their sums, the most load]."""
+    """(start, spans, levels, constants, few people) → states, stages, steps' results, [their sums, most load]."""
     step = equations.compiled(forward_step, scheme)
     start, spans = ca.MX.sym("start", equations.x.numel()), ca.MX.sym("spans", 2, size)
     levels = ca.MX.sym("levels", equations.u.numel(), size + 1)
     values, few = ca.MX.sym("constants", step.numel_in(4)), ca.MX.sym("few")
-    after, results = step.mapaccum(size)(start, spans, levels[:, :-1], levels[:, 1:], values, few)
-    outputs = [ca.horzcat(start, after), results, ca.vertcat(ca.sum2(results), ca.mmax(results[2, :]))]
+    after, results, stages = step.mapaccum(size)(start, spans, levels[:, :-1], levels[:, 1:], values, few)
+    outputs = [ca.horzcat(start, after), stages, results, ca.vertcat(ca.sum2(results), ca.mmax(results[2, :]))]
     return ca.Function("forward_pass", [start, spans, levels, values, few], outputs)
 
 
 def backward_loop(equations: Equations, scheme: Scheme, size: int) -> ca.Function:
-    """(states, spans, levels, constants, prices, bounds, weights) → adjoints, and the arrays and numbers of `Slopes`."""
+    """(states, stages, spans, levels, constants, prices, bounds, weights) → adjoints, and the fields of `Slopes`."""
     step = equations.compiled(backward_step, scheme)
     people, controls = equations.x.numel(), equations.u.numel()
     states, spans = ca.MX.sym("states", people, size + 1), ca.MX.sym("spans", 2, size)
     levels, values = ca.MX.sym("levels", controls, size + 1), ca.MX.sym("constants", step.numel_in(5))
     prices, bounds = ca.MX.sym("prices", 2), ca.MX.sym("bounds", controls, 2)
-    weights = ca.MX.sym("weights", 1, size + 1)
+    stages, weights = ca.MX.sym("stages", step.numel_in(1), size), ca.MX.sym("weights", 1, size + 1)
 
     final, nothing = ca.MX.zeros(people), ca.MX.zeros(controls)
-    steps = [_mirrored(part) for part in (states[:, :-1], spans, levels[:, :-1], levels[:, 1:])]
+    steps = [_mirrored(part) for part in (stages, spans, levels[:, :-1], levels[:, 1:])]
     adjoints, gradients, curvatures = map(_mirrored, step.mapaccum(size)(final, *steps, values, prices))
     gradient = ca.horzcat(gradients[:controls, :], nothing) + ca.horzcat(nothing, gradients[controls:, :])
     first = 0, states[:, 0], levels[:, 0], values, adjoints[:, 0], prices
@@ -39,7 +39,7 @@ def backward_loop(equations: Equations, scheme: Scheme, size: int) -> ca.Functio
     arrays, gap = _appraised(levels, gradient, curvature, bounds, weights)
     at_ends = [equations.compiled(pointwise_minimum)(*end, bounds)[1] for end in (first, last)]
     outputs = [ca.horzcat(adjoints, final), arrays, ca.vertcat(gap, *at_ends)]
-    return ca.Function("backward_pass", [states, spans, levels, values, prices, bounds, weights], outputs)
+    return ca.Function("backward_pass", [states, stages, spans, levels, values, prices, bounds, weights], outputs)
 
 
 def _appraised(levels: ca.MX, gradient: ca.MX, curvature: ca.MX, bounds: ca.MX, weights: ca.MX) -> tuple[ca.MX, ca.MX]:

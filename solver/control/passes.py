@@ -1,6 +1,7 @@
 """The forward and the backward pass over one grid, each a single compiled call."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -56,8 +57,8 @@ class Passes:
         shared = spans, self._levels, problem.constants
         forward, backward = (problem.equations.compiled(loop, scheme, size) for loop in (forward_loop, backward_loop))
         self._forward = BoundCall(forward, problem.start, *shared, problem.few_people)
-        states, results, self._sums = self._forward.outputs
-        self._backward = BoundCall(backward, states, *shared, self._prices, problem.bounds, weights)
+        states, stages, results, self._sums = self._forward.outputs
+        self._backward = BoundCall(backward, states, stages, *shared, self._prices, problem.bounds, weights)
         adjoints, arrays, self._numbers = self._backward.outputs
         self._arrays = arrays.reshape(-1, *self._levels.shape)[:, : count + 1]
         self._count, self._last = count, b""
@@ -75,6 +76,16 @@ class Passes:
         if self.load <= self._most_load and math.isfinite(burden + cost) and not math.isnan(loads):
             return burden, cost
         return math.nan, math.nan
+
+    def probe(self, plans: Iterable[Array]) -> list[tuple[float, float]]:
+        """`forward` for each of some other plans, after which all is as it was."""
+        changed = self._levels, *self._forward.outputs
+        last, load, copies = self._last, self.load, [array.copy() for array in changed]
+        results = list(map(self.forward, plans))
+        self._last, self.load = last, load
+        for array, before in zip(changed, copies, strict=True):
+            array[:] = before
+        return results
 
     def backward(self, price: float) -> Slopes:
         """For the last plan, with cost weighted by `price`. Also sets `adjoints`."""

@@ -13,6 +13,9 @@ from solver.simulation.dynamics import dynamics, inside, symbols
 Scheme = Literal["explicit", "implicit"]
 Symbolic = TypeVar("Symbolic", ca.SX, ca.MX)
 
+_Slopes = Callable[[ca.SX, ca.SX], ca.SX]
+
+_SHARES = (0, 0.5, 0.5, 1)
 _STEEPEST = 1e100
 # Costs such as sqrt(u) and u^1.5 have no derivatives at exactly 0.
 _TRACE = 1e-60
@@ -20,51 +23,62 @@ _NEARBY_LEVEL = 1e-3
 
 
 def forward_step(equations: Equations, scheme: Scheme) -> ca.Function:
-    """(x, [time, length], u at both ends, constants, [few people]) → next x, [burden, cost, load].
+    """(x, [time, length], u at both ends, constants, [few people]) → next x, [burden, cost, load], stages.
 
-    `load` is about the step's length over the longest that can be trusted.
+    `load` is about the step's length over the longest that can be trusted. The stages are for `backward_step`.
     """
-    rates = equations.compiled(dynamics)
-    time, x, first, values = symbols(rates)
-    length, last, few = ca.SX.sym("length"), ca.SX.sym("last", first.numel()), ca.SX.sym("few")
-    least = first + _TRACE
-
-    def slopes(share: ca.SX, people: ca.SX) -> ca.SX:
-        """The change of the people, the burden and the cost over a whole step, at a share of the way through."""
-        share = inside(share)
-        change, running, _, _ = rates(time + share * length, people, least + share * (last - first), values)
-        return ca.vertcat(change, running)
-
-    size = x.numel()
+    time, x, first, values = symbols(equations.compiled(dynamics))
+    span, last, few = (
+        ca.vertcat(time, length := ca.SX.sym("length")),
+        ca.SX.sym("last", first.numel()),
+        ca.SX.sym("few"),
+    )
+    slopes, size = _slopes(equations, span, first, last, values), x.numel()
     if scheme == "explicit":
-        gain, curl = _runge_kutta(slopes, x, length)
+        gain, curl, stages = _runge_kutta(slopes, x, length)
         fastest = equations.compiled(_fastest_rate)(time + length, x + gain[:size], last, values)
-        # For x' = λx the curl is (λh)³/4 of x, and the step is stable up to |λh| = 2.8.
-        load = ca.fmax(length * fastest, (4 * _relative(curl, x, gain, few)) ** (1 / 3)) / 2
+        # For x' = λx the curl is (λh)²/4 of x', and the step is stable up to |λh| = 2.8.
+        load = ca.fmax(length * fastest, (4 * length * _relative(curl, x, gain, few)) ** (1 / 3)) / 2
     else:
         gain, error = rosenbrock_step(lambda share, people: length * slopes(share, people), x)
-        load = (_relative(error, x, gain, few) / 0.005) ** (1 / 4)
-    inputs = [x, ca.vertcat(time, length), first, last, values, few]
-    outputs = [x + gain[:size], ca.vertcat(gain[size:], load)]
+        load, stages = (_relative(error, x, gain, few) / 0.005) ** (1 / 4), x
+    outputs = [x + gain[:size], ca.vertcat(gain[size:], load), stages]
+    inputs = [x, span, first, last, values, few]
     return ca.Function("forward", inputs, [ca.densify(output) for output in outputs], {"cse": True})
 
 
 def backward_step(equations: Equations, scheme: Scheme) -> ca.Function:
-    """(next adjoints, x, [time, length], u at both ends, constants, prices of burden and cost) →
+    """(next adjoints, stages, [time, length], u at both ends, constants, prices of burden and cost) →
 
     adjoints, the objective's gradient in u at both ends, and the Hamiltonian's curvature in u at the start.
     """
     forward = equations.compiled(forward_step, scheme)
     x, span, first, last, values, few = symbols(forward)
-    after, totals = forward(x, span, first, last, values, few)
     adjoints, prices = ca.SX.sym("adjoints", x.numel()), ca.SX.sym("prices", 2)
-    worth = ca.dot(adjoints, after) + ca.dot(prices, totals[:2])
-    gradient = ca.gradient(worth, ca.vertcat(x, first, last))
-    earlier, levels = gradient[: x.numel(), 0], gradient[x.numel() :, 0]
+    worth, levels = ca.vertcat(adjoints, prices), ca.vertcat(first, last)
+    if scheme == "explicit":
+        stages = [x, *(ca.SX.sym("stage", x.numel()) for _ in range(3))]
+        gradient = _runge_kutta_reversed(_slopes(equations, span, first, last, values), stages, span[1], levels, worth)
+    else:
+        after, totals, _ = forward(x, span, first, last, values, few)
+        stages, gradient = [x], ca.gradient(ca.dot(worth, ca.vertcat(after, totals[:2])), ca.vertcat(x, levels))
+    earlier = gradient[: x.numel(), 0]
     curvature = equations.compiled(derivatives)(span[0], x, first, values, earlier, prices)[1]
-    outputs = [earlier, levels, curvature]
-    inputs = [adjoints, x, span, first, last, values, prices]
+    outputs = [earlier, gradient[x.numel() :, 0], curvature]
+    inputs = [adjoints, ca.vertcat(*stages), span, first, last, values, prices]
     return ca.Function("backward", inputs, [ca.densify(output) for output in outputs], {"cse": True})
+
+
+def _slopes(equations: Equations, span: ca.SX, first: ca.SX, last: ca.SX, values: ca.SX) -> _Slopes:
+    rates, least = equations.compiled(dynamics), first + _TRACE
+
+    def slopes(share: ca.SX, people: ca.SX) -> ca.SX:
+        """The yearly change of the people, the burden and the cost, at a share of the way through the step."""
+        share = inside(share)
+        change, running, _, _ = rates(span[0] + share * span[1], people, least + share * (last - first), values)
+        return ca.vertcat(change, running)
+
+    return slopes
 
 
 def hamiltonian(equations: Equations) -> ca.Function:
@@ -123,13 +137,25 @@ def _fastest_rate(equations: Equations) -> ca.Function:
     return ca.Function("fastest", inputs, [ca.mmax(ca.if_else(ca.fabs(diagonal) < 1e300, ca.fabs(diagonal), 0))])
 
 
-def _runge_kutta(slopes: Callable[[ca.SX, ca.SX], ca.SX], x: ca.SX, length: ca.SX) -> tuple[ca.SX, ca.SX]:
-    size = x.numel()
-    first = slopes(0, x)
-    second = slopes(0.5, x + length / 2 * first[:size])
-    third = slopes(0.5, x + length / 2 * second[:size])
-    fourth = slopes(1, x + length * third[:size])
-    return length / 6 * (first + fourth + 2 * (second + third)), length * (third - second)
+def _runge_kutta(slopes: _Slopes, x: ca.SX, length: ca.SX) -> tuple[ca.SX, ca.SX, ca.SX]:
+    """The gain, the difference of the two slopes at the middle, and the people at each stage."""
+    stages, rates = [x], [slopes(0, x)]
+    for share in _SHARES[1:]:
+        stages.append(x + share * length * rates[-1][: x.numel()])
+        rates.append(slopes(share, stages[-1]))
+    first, second, third, fourth = rates
+    return length / 6 * (first + fourth + 2 * (second + third)), third - second, ca.vertcat(*stages)
+
+
+def _runge_kutta_reversed(slopes: _Slopes, stages: list[ca.SX], length: ca.SX, levels: ca.SX, worth: ca.SX) -> ca.SX:
+    """The gradient in x and `levels`, given the `worth` of the step's results. Kept stages save a quarter of it."""
+    size = stages[0].numel()
+    gradient, passed_on = ca.vertcat(worth[:size], ca.SX.zeros(levels.shape)), 0
+    for share, weight, people in reversed(list(zip(_SHARES, (1 / 6, 1 / 3, 1 / 3, 1 / 6), stages, strict=True))):
+        seed = weight * length * worth + passed_on
+        part = ca.jtimes(slopes(share, people), ca.vertcat(people, levels), seed, True)
+        gradient, passed_on = gradient + part, ca.vertcat(share * length * part[:size], 0, 0)
+    return gradient
 
 
 def _relative(error: ca.SX, x: ca.SX, gain: ca.SX, few: ca.SX) -> ca.SX:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 import numpy as np
 
@@ -88,7 +88,8 @@ def _downhill_all_the_way(start: Plan, found: Descent) -> bool:
     if passes.problem.budget is not None:
         return False
     away = passes.problem.within_bounds(start.at(passes.times)) - found.levels
-    merits = [found.pricing.merit(*passes.forward(found.levels + share * away)) for share in (1, 0.55, 0.2, 0)]
+    on_the_way = passes.probe(found.levels + share * away for share in (1, 0.55, 0.2))
+    merits = [*starmap(found.pricing.merit, on_the_way), found.merit]
     return merits[0] > merits[-1] + 2 * found.scale and all(far > near for far, near in pairwise(merits))
 
 
