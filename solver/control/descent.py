@@ -64,6 +64,10 @@ class Descent:
         self._remember(self.levels - before, self.slopes.gradient - gradient)
         return True
 
+    def proposal(self) -> Plan:
+        """The plan that `step` would try first."""
+        return Plan(self.passes.times, self.passes.problem.within_bounds(self.levels + self._direction()))
+
     def move_to(self, levels: Array) -> bool:
         """Take this plan if it is better."""
         if self._accept(levels, self.merit) >= self.merit or self.levels is not levels:

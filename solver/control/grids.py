@@ -86,11 +86,15 @@ def _march(problem: Problem, times: Array, plan: Plan, scheme: Scheme, most: int
 
 @dataclass(frozen=True, eq=False)
 class GridErrors:
-    """By interval, in units of the objective: the integrator's error, and what finer controls could gain."""
+    """By interval, in units of the objective: the integrator's error, and what finer controls could gain.
+
+    `evidence` is the same plan on the finer grid that showed them, if they were measured.
+    """
 
     integration: Array
     control: Array
     ends: Array
+    evidence: Descent | None = None
 
     def by_interval(self, trust: float) -> Array:
         # The plan is integrated afresh at the end, so the sweep's own error harms it only indirectly.
@@ -126,7 +130,7 @@ def estimate_errors(descent: Descent) -> GridErrors:
     # What further sweeps would gain on the coarse grid is no fault of the grid, though it may hide one.
     beyond = np.maximum(gains - _gains_by_interval(descent), gains / 10)
     # A zigzag between nodes costs a third of what `gains` assumes, so it gains three times as much.
-    return GridErrors(np.abs(integration), 3 * beyond, _gains_at_ends(descent))
+    return GridErrors(np.abs(integration), 3 * beyond, _gains_at_ends(descent), fine)
 
 
 def _gains_by_interval(descent: Descent) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 from solver.arrays import Array
 from solver.control.descent import Descent
 from solver.control.grids import (
+    MOST_INTERVALS,
     GridError,
     estimate_errors,
     first_grid,
@@ -18,7 +19,7 @@ from solver.control.grids import (
     stable_passes,
     subdivided,
 )
-from solver.control.passes import SAFE_LOAD
+from solver.control.passes import SAFE_LOAD, Passes
 from solver.control.pricing import BudgetPrice, FixedPrice, Pricing
 from solver.control.problem import Problem
 from solver.control.solution import Draft, Iteration, Solution
@@ -175,8 +176,8 @@ class Run:
                 pieces = np.full(len(descent.passes.lengths), 2)
             try:
                 times = subdivided(descent.passes.times, pieces)
-                finer = self.on_grid(times, descent.plan, descent.pricing, descent.passes.scheme)
-                merit, promised = finer.merit, float(errors.control.sum()) + descent.gap
+                finer, merit = self._refined(descent, times, errors.evidence)
+                promised = float(errors.control.sum()) + descent.gap
                 finer = yield from self.settle(finer, _OPTIMALITY)
             except GridError:
                 break
@@ -188,6 +189,17 @@ class Run:
             if gained > 1 or len(finer.passes.times) > len(times) or errors.by_interval(1).sum() > tolerance:
                 errors = estimate_errors(descent)
         return self.solution(descent, errors.unresolved(trust))
+
+    def _refined(self, descent: Descent, times: Array, evidence: Descent | None) -> tuple[Descent, float]:
+        """A descent on finer `times`, and the merit of the plan so far when it is integrated as finely."""
+        scheme = descent.passes.scheme
+        if evidence and len(times) <= MOST_INTERVALS:
+            # The sweep that estimated the errors also says where to go next.
+            passes, levels = Passes(self.problem, times, scheme), evidence.proposal().at(times)
+            if descent.pricing.merit(*passes.forward(levels)) < evidence.merit and passes.load <= SAFE_LOAD:
+                return Descent(passes, levels, descent.pricing), evidence.merit
+        finer = self.on_grid(times, descent.plan, descent.pricing, scheme)
+        return finer, finer.merit
 
     def _descend(self, descent: Descent, shares: tuple[float, float], rivals: Sequence[Descent]) -> Steps[Descent]:
         self.stage += 1
