@@ -7,6 +7,7 @@ import casadi as ca
 
 from solver.control.steps import Scheme, backward_step, derivatives, forward_step, lowest_point, pointwise_minimum
 from solver.models.equations import Equations
+from solver.simulation.calls import looped
 
 
 def forward_loop(equations: Equations, scheme: Scheme, size: int) -> ca.Function:
@@ -15,7 +16,7 @@ def forward_loop(equations: Equations, scheme: Scheme, size: int) -> ca.Function
     start, spans = ca.MX.sym("start", equations.x.numel()), ca.MX.sym("spans", 2, size)
     levels = ca.MX.sym("levels", equations.u.numel(), size + 1)
     values, few = ca.MX.sym("constants", step.numel_in(4)), ca.MX.sym("few")
-    after, results, stages = step.mapaccum(size)(start, spans, levels[:, :-1], levels[:, 1:], values, few)
+    after, results, stages = looped(step, size, start, spans, levels[:, :-1], levels[:, 1:], values, few)
     outputs = [ca.horzcat(start, after), stages, results, ca.vertcat(ca.sum2(results), ca.mmax(results[2, :]))]
     return ca.Function("forward_pass", [start, spans, levels, values, few], outputs)
 
@@ -31,7 +32,7 @@ def backward_loop(equations: Equations, scheme: Scheme, size: int) -> ca.Functio
 
     final, nothing = ca.MX.zeros(people), ca.MX.zeros(controls)
     steps = [_mirrored(part) for part in (stages, spans, levels[:, :-1], levels[:, 1:])]
-    adjoints, gradients, curvatures = map(_mirrored, step.mapaccum(size)(final, *steps, values, prices))
+    adjoints, gradients, curvatures = map(_mirrored, looped(step, size, final, *steps, values, prices))
     gradient = ca.horzcat(gradients[:controls, :], nothing) + ca.horzcat(nothing, gradients[controls:, :])
     first = 0, states[:, 0], levels[:, 0], values, adjoints[:, 0], prices
     last = ca.sum1(spans[:, -1]), states[:, -1], levels[:, -1], values, final, prices

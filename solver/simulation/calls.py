@@ -1,9 +1,11 @@
-"""Calling CasADi functions on NumPy arrays without copying."""
+"""Calling CasADi functions cheaply: on NumPy arrays without copying, and in compiled loops."""
 
 import casadi as ca
 import numpy as np
 
 from solver.arrays import Array
+
+_MOST_STEPS_WRITTEN_OUT = 64
 
 
 class BoundCall:
@@ -40,6 +42,15 @@ def _layout(function: ca.Function) -> tuple[list[int], list[tuple[int, int]]]:
         vars(function)["layout"] = [function.nnz_in(index) for index in range(function.n_in())], shapes
     layout: tuple[list[int], list[tuple[int, int]]] = vars(function)["layout"]
     return layout
+
+
+def looped(step: ca.Function, count: int, start: ca.MX, *inputs: ca.MX) -> list[ca.MX]:
+    """`count` steps, each from the first result of the one before. An input has a column a step, or one for all."""
+    columns = [given if given.size2() == count else ca.repmat(given, 1, count) for given in inputs]
+    # A short loop is written out in place, which spares each step the copying between nested functions.
+    inline = count <= _MOST_STEPS_WRITTEN_OUT
+    results: list[ca.MX] = step.mapaccum(count, {"base": -1} if inline else {}).call([start, *columns], inline, False)
+    return results
 
 
 def evaluate_rows(function: ca.Function, *inputs: Array) -> list[Array]:

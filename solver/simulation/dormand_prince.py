@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.arrays import Array, Counts
 from solver.models.equations import Equations
-from solver.simulation.calls import BoundCall
+from solver.simulation.calls import BoundCall, looped
 from solver.simulation.dynamics import augmented, inside, symbols
 
 _TOLERANCE = 3e-7  # on the fourth-order estimate; the fifth-order result is far better
@@ -100,7 +100,7 @@ def _interpolated(steps: Array, curves: Array, times: Array) -> Array:
 def _batch(equations: Equations, detailed: bool) -> ca.Function:
     step = equations.compiled(checked_step, detailed)
     shared = [ca.MX.sym("input", step.numel_in(index), _BATCH if index == 1 else 1) for index in range(step.n_in())]
-    return ca.Function("batch", shared, step.mapaccum(_BATCH)(*shared))
+    return ca.Function("batch", shared, looped(step, _BATCH, *shared))
 
 
 def checked_step(equations: Equations, detailed: bool) -> ca.Function:
