@@ -7,6 +7,7 @@ import pytest
 
 import solver
 from solver.comparing import compare_steps
+from solver.control.grids import stable_passes
 from solver.control.optimise import optimise_steps
 from solver.control.passes import Passes
 from solver.control.problem import Problem
@@ -48,6 +49,29 @@ def test_steps_are_of_fourth_order_and_their_gradient_is_exact(scheme):
     assert difference / 2 == pytest.approx(np.vdot(gradient, nudge), rel=1e-5)
 
 
+def test_probing_other_plans_leaves_the_passes_as_they_were():
+    scenario = variation(0)
+    problem = Problem.of(scenario, scenario.strategies[0])
+    passes = Passes(problem, problem.grid(200), "explicit")
+    own, other = (problem.steady(share).at(passes.times) for share in (1, 0.9))
+    expected = passes.forward(other)
+    totals, gradient = passes.forward(own), passes.backward(1.0).gradient
+    assert passes.probe([other]) == [expected] != [totals]
+    assert np.array_equal(passes.backward(1.0).gradient, gradient)
+    assert passes.forward(own) == totals
+
+
+def test_a_fast_outflow_gets_short_steps_only_while_it_lasts():
+    scenario = scenario_of({"X": 1}, [("X", None, "(u + 60 / (1 + t)^3) * X")], "X", controls={"u": {"weight": 1}})
+    problem = Problem.of(scenario, scenario.compared_strategies()[0])
+    coarse = np.linspace(0, 10, 11)
+    passes = stable_passes(problem, coarse, problem.steady(0))
+    passes.forward(np.zeros((len(passes.times), 1)))
+    assert set(coarse) < set(passes.times)
+    assert passes.lengths[0] < 2.8 / 60 and passes.lengths[-1] == 1
+    assert passes.states.min() > 0 and np.diff(passes.states[:, 0]).max() < 0
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_random_variations_agree_with_the_direct_method_and_never_rise(seed):
     scenario = variation(seed)
@@ -64,6 +88,26 @@ def test_unusual_models_agree_with_the_direct_method(seed):
     solution = solved(scenario)
     assert solution.converged
     assert solution.objective == pytest.approx(solved(scenario, "direct").objective, rel=1e-3)
+
+
+@pytest.mark.parametrize("years_used", [1.3, 2.9])
+def test_a_cost_that_is_a_millionth_of_the_objective_is_right_itself(years_used):
+    # The adjoint is 10 - t, so u = (years_used - t) / 4 until that is zero.
+    price = 10 - years_used
+    controls = {"u": {"weight": 4, "cost": f"{price} * u"}}
+    solution = solved(scenario_of({"X": 1e6}, [("X", None, "u")], "X", controls=controls))
+    assert solution.outcomes.cost == pytest.approx(years_used**3 / 24 + price * years_used**2 / 8, rel=2e-3)
+
+
+@pytest.mark.parametrize("price", [1, 3])
+def test_of_pushing_through_and_giving_up_the_better_is_found(price):
+    # The burden falls from 3 to 1 as X passes 5, so either plan is a local optimum. Pushing stops at X = reach.
+    controls = {"u": {"cost": f"{price} * u"}}
+    solution = solved(scenario_of({"X": 0.001}, [(None, "X", "u")], "2 - tanh(3 * (X - 5))", controls=controls))
+    times, reach = np.linspace(0, 10, 2001), np.linspace(0, 10, 1001)
+    burdens = np.trapezoid(2 - np.tanh(3 * (np.minimum(times, reach[:, None]) - 4.999)), times)
+    assert solution.objective == pytest.approx(min(burdens + price * reach), rel=1e-4)
+    assert (solution.outcomes.cost > 5) == (price == 1)
 
 
 def test_a_linear_cost_gives_all_or_nothing():
@@ -96,6 +140,7 @@ def test_a_concave_cost_goes_to_the_better_end():
 @pytest.mark.parametrize("method", ["sweep", "direct"])
 def test_a_budget_is_spread_evenly_and_never_passed(method):
     solution = solved(clinic(routine=50, budget=700), method)
+    assert solution.converged is True
     assert solution.outcomes.cost <= 700
     assert solution.objective == pytest.approx(4000 * (1 - 0.5), rel=1e-4)
 
