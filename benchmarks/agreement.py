@@ -1,6 +1,6 @@
 """The sweep against the direct method on seeded random problems.
 
-python -m benchmarks.agreement [PUBLISHED UNUSUAL]: how many of each kind (500 and 100). Takes half an hour.
+python -m benchmarks.agreement [PUBLISHED UNUSUAL]: how many of each kind (500 and 100). Takes a quarter of an hour.
 """
 
 import sys

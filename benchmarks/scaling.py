@@ -4,19 +4,27 @@ Each case runs in a process of its own, so that its peak memory is its own.
 """
 
 import resource
+import statistics
 import subprocess
 import sys
 import time
+from typing import NamedTuple
+
+import numpy as np
 
 from solver.control.optimise import optimise_steps
+from solver.models.files import builtin_model
 from solver.progress import finish
 from solver.scenarios.scenario import Scenario
+from tests.variations import PUBLISHED
 
-CASES = ((2, 10), (2, 100), (20, 10), (50, 10))  # age groups of four compartments, and years
-ROUNDS = 5
+GROUPS = (2, 20, 50)  # of four compartments each
+HORIZONS = (10, 100)
+ROUNDS = 7
+TURNS = 5
 
 
-def age_groups(groups: int, years: float) -> Scenario:
+def age_groups(groups: int) -> Scenario:
     """`two-age` with any number of groups, all of whom mix."""
     stages = {"S": 8000, "E": 250, "I": 260, "R": 105}
     flows: list[tuple[str | None, str | None, str]] = [(None, "S0", "1000")]
@@ -38,34 +46,57 @@ def age_groups(groups: int, years: float) -> Scenario:
         "flows": [{"from": origin, "to": to, "rate": rate} for origin, to, rate in flows],
         "objective": {"burden": " + ".join(["ill", *(f"E{k}" for k in range(groups))])},
     }
-    return Scenario.parse({"model": model, "years": years})
+    return Scenario.parse({"model": model})
 
 
-def measure(groups: int, years: float) -> None:
-    scenario, times = age_groups(groups, years), []
+class Measured(NamedTuple):
+    first: float  # milliseconds, with compiling
+    later: float
+    sweeps: float
+    megabytes: float
+
+
+def measure(model: str, years: str) -> Measured:
+    """`model` is a published one, or a number of age groups."""
+    scenario = age_groups(int(model)) if model.isdecimal() else Scenario.parse({"model": builtin_model(model)})
+    scenario, times = scenario.replace(years=float(years)), []
+    strategy = scenario.compared_strategies()[-1]
     for _ in range(ROUNDS + 1):
         start = time.perf_counter()
-        solution = finish(optimise_steps(scenario, scenario.compared_strategies()[-1]))
+        solution = finish(optimise_steps(scenario, strategy))
         times.append(1000 * (time.perf_counter() - start))
     if not solution.converged:
         sys.exit("did not converge")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    print(times[0], sorted(times[1:])[ROUNDS // 2], peak)
+    return Measured(times[0], statistics.median(times[1:]), len(solution.history), peak)
+
+
+def in_turns(cases: list[tuple[object, int]]) -> list[Measured]:
+    """The median of several processes for each case."""
+    command = [sys.executable, "-m", "benchmarks.scaling"]
+    turns = [[subprocess.check_output([*command, *map(str, case)]).split() for case in cases] for _ in range(TURNS)]
+    return list(map(Measured._make, np.median(np.array(turns, dtype=float), axis=0)))
 
 
 def main() -> None:
-    print("| Compartments | Years | First solve | Later solves | Against the first row | Peak memory |")
+    print("| Model | 10 years (sweeps) | 100 years (sweeps) | Growth | Growth a sweep | Peak memory |")
     print("|---" * 6 + "|")
-    smallest = None
-    for groups, years in CASES:
-        command = [sys.executable, "-m", "benchmarks.scaling", str(groups), str(years)]
-        first, later, peak = map(float, subprocess.check_output(command).split())
-        smallest = smallest or later
-        print(f"| {4 * groups} | {years} | {first:.0f} ms | {later:.0f} ms | {later / smallest:.1f}× | {peak:.0f} MB |")
+    for name in PUBLISHED:
+        short, long = in_turns([(name, years) for years in HORIZONS])
+        times = " | ".join(f"{each.later:.0f} ms ({each.sweeps:.0f})" for each in (short, long))
+        growth = long.later / short.later
+        a_sweep = growth * short.sweeps / long.sweeps
+        print(f"| `{name}` | {times} | {growth:.1f}× | {a_sweep:.1f}× | {long.megabytes:.0f} MB |", flush=True)
+    print("\n| Compartments | First solve | Later solves | Growth | Peak memory |")
+    print("|---" * 5 + "|")
+    rows = in_turns([(groups, HORIZONS[0]) for groups in GROUPS])
+    for groups, row in zip(GROUPS, rows, strict=True):
+        growth = row.later / rows[0].later
+        print(f"| {4 * groups} | {row.first:.0f} ms | {row.later:.0f} ms | {growth:.1f}× | {row.megabytes:.0f} MB |")
 
 
 if __name__ == "__main__":
     if len(sys.argv) > 1:
-        measure(int(sys.argv[1]), float(sys.argv[2]))
+        print(*measure(*sys.argv[1:]))
     else:
         main()

@@ -1,7 +1,7 @@
 """The sweep against its peers, on each published model with all its controls.
 
 Every solve is cold (no warm start, no kept result) with the model loaded. Rounds alternate between the
-methods, so that a busy moment falls on all of them; the median is reported.
+methods, so that a busy moment falls on all of them; times and ratios are medians over the rounds.
 """
 
 import statistics
@@ -15,26 +15,32 @@ from solver.control.optimise import optimise_steps
 from solver.control.problem import Problem
 from solver.models.files import builtin_model
 from solver.progress import finish
-from solver.scenarios.scenario import Scenario
+from solver.scenarios.scenario import Scenario, Strategy
 
 PUBLISHED = ("two-age", "single-age", "slir-logistic", "sis", "seis")
 ACCURACY = 1e-4
 MESHES = (*range(2, 40, 2), *range(40, 201, 10))
-ROUNDS = 9
+ROUNDS = 25
 
 
-def milliseconds(*calls: Callable[[], object]) -> list[float]:
+def milliseconds(*calls: Callable[[], object]) -> list[list[float]]:
+    """By call and round."""
     times: list[list[float]] = [[] for _ in calls]
     for _ in range(ROUNDS):
         for call, record in zip(calls, times, strict=True):
             start = time.perf_counter()
             call()
             record.append(1000 * (time.perf_counter() - start))
-    return [statistics.median(record) for record in times]
+    return times
 
 
-def objective(scenario: Scenario) -> float:
-    return finish(optimise_steps(scenario, scenario.compared_strategies()[-1])).objective
+def objective(scenario: Scenario, strategy: Strategy) -> float:
+    return finish(optimise_steps(scenario, strategy)).objective
+
+
+def against(own: list[float], theirs: list[float], note: object) -> str:
+    ratio = statistics.median(peer / ours for ours, peer in zip(own, theirs, strict=True))
+    return f"{statistics.median(theirs):.0f} ms ({note}): {ratio:.1f}×"
 
 
 def coarsest_ipopt(problem: Problem, truth: float, *, tuned: bool) -> tuple[int, Peer]:
@@ -62,17 +68,17 @@ def main() -> None:
         problem = Problem.of(scenario, scenario.compared_strategies()[-1])
         truth = ipopt_peer(problem, 400, tuned=True)()
         (plain_mesh, plain), (tuned_mesh, tuned) = (coarsest_ipopt(problem, truth, tuned=on) for on in (False, True))
-        ours, textbook = partial(objective, scenario), loosest_textbook(problem, truth)
+        ours, textbook = partial(objective, scenario, problem.strategy), loosest_textbook(problem, truth)
         our_error, textbook_error = (f"{abs(method() / truth - 1):.0e}" for method in (ours, textbook))
         own, *others = milliseconds(ours, plain, tuned, textbook)
         notes = plain_mesh, tuned_mesh, textbook_error
-        cells = [f"{spent:.0f} ms ({note}): {spent / own:.1f}×" for spent, note in zip(others, notes, strict=True)]
-        print(f"| `{name}` | {own:.1f} ms ({our_error}) | {' | '.join(cells)} |", flush=True)
+        cells = [against(own, theirs, note) for theirs, note in zip(others, notes, strict=True)]
+        print(f"| `{name}` | {statistics.median(own):.1f} ms ({our_error}) | {' | '.join(cells)} |", flush=True)
     scenario = Scenario.parse({"model": builtin_model("two-age")})
     start = time.perf_counter()
     solver.compare(scenario)
     first = 1000 * (time.perf_counter() - start)
-    (later,) = milliseconds(partial(solver.compare, scenario))
+    later = statistics.median(*milliseconds(partial(solver.compare, scenario)))
     print(f"\nAll seven two-age strategies: {later:.0f} ms ({first:.0f} ms the first time)")
 
 
