@@ -70,12 +70,12 @@ def backward_step(equations: Equations, scheme: Scheme) -> ca.Function:
 
 
 def _slopes(equations: Equations, span: ca.SX, first: ca.SX, last: ca.SX, values: ca.SX) -> _Slopes:
-    rates, least = equations.compiled(dynamics), first + _TRACE
+    rates, ends = equations.compiled(dynamics), (first + _TRACE, last + _TRACE)
 
     def slopes(share: ca.SX, people: ca.SX) -> ca.SX:
         """The yearly change of the people, the burden and the cost, at a share of the way through the step."""
-        share = inside(share)
-        change, running, _, _ = rates(span[0] + share * span[1], people, least + share * (last - first), values)
+        levels = ends[1] if ca.SX(share).is_one() else ends[0] + share * (ends[1] - ends[0])
+        change, running, _, _ = rates(span[0] + inside(share) * span[1], people, levels, values)
         return ca.vertcat(change, running)
 
     return slopes
@@ -132,9 +132,13 @@ def _fastest_rate(equations: Equations) -> ca.Function:
     """The Jacobian's diagonal holds the rates at which compartments empty, and costs no more than the rates."""
     rates = equations.compiled(dynamics)
     inputs = symbols(rates)
-    diagonal = ca.densify(ca.diag(ca.jacobian(rates(*inputs)[0], inputs[1])))
+    diagonal = ca.vertsplit(ca.fabs(ca.densify(ca.diag(ca.jacobian(rates(*inputs)[0], inputs[1])))))
     # A root has an infinite slope at zero, which no step length would satisfy.
-    return ca.Function("fastest", inputs, [ca.mmax(ca.if_else(ca.fabs(diagonal) < 1e300, ca.fabs(diagonal), 0))])
+    finite = [
+        ca.if_else(rate < 1e300, rate, 0) if ca.depends_on(rate, people) else rate
+        for rate, people in zip(diagonal, ca.vertsplit(inputs[1]), strict=True)
+    ]
+    return ca.Function("fastest", inputs, [ca.mmax(ca.vertcat(*finite))])
 
 
 def _runge_kutta(slopes: _Slopes, x: ca.SX, length: ca.SX) -> tuple[ca.SX, ca.SX, ca.SX]:
@@ -160,4 +164,4 @@ def _runge_kutta_reversed(slopes: _Slopes, stages: list[ca.SX], length: ca.SX, l
 
 def _relative(error: ca.SX, x: ca.SX, gain: ca.SX, few: ca.SX) -> ca.SX:
     size = x.numel()
-    return ca.mmax(ca.fabs(error[:size]) / (ca.fmax(ca.fabs(x), ca.fabs(x + gain[:size])) + few))
+    return ca.mmax(ca.fabs(error[:size] / (ca.fmax(x, x + gain[:size]) + few)))

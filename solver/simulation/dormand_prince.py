@@ -12,6 +12,7 @@ from solver.simulation.calls import BoundCall, looped
 from solver.simulation.dynamics import augmented, inside, symbols
 
 _TOLERANCE = 3e-7  # on the fourth-order estimate; the fifth-order result is far better
+_MOST_EXCESS = 10  # errors add up, so one step may use what the others in its batch leave unused
 _BATCH = 24
 _FIRST_STEP = 0.25  # years
 _MOST_PIECES = 8
@@ -67,7 +68,7 @@ def dormand_prince(
         inputs[:count], inputs[count:, 1] = pending[:count], 0
         states, errors, curve = (output[:count] for output in call())
         excess, good = errors[:, 0] / _TOLERANCE, count
-        if not (excess.max() <= 1 and np.isfinite(states[-1]).all()):
+        if not (excess.sum() <= count and excess.max() <= _MOST_EXCESS and np.isfinite(states[-1]).all()):
             excess = np.where(np.isfinite(states).all(axis=1), excess, np.inf)
             good = int(np.argmin(excess <= 1))
             parts = np.ceil((2 * np.fmin(excess[good:], 1e30)) ** (1 / 5)).clip(1, _MOST_PIECES).astype(int)

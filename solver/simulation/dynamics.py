@@ -42,7 +42,7 @@ def with_spending(equations: Equations) -> ca.Function:
     """`dynamics`, then undiscounted: the cost of each control and the routine cost; the people that each reaches."""
     time, rate, elapsed = ca.SX.sym("time"), ca.SX.sym("rate"), ca.SX.sym("elapsed")
     weights, changes = ca.SX.sym("weights", equations.u.numel()), ca.SX.sym("changes", 2, len(equations.changing))
-    spending = ca.vertcat(weights * equations.u**2 / 2 + equations.costs, equations.routine_cost)
+    spending = ca.vertcat(weights / 2 * equations.u**2 + equations.costs, equations.routine_cost)
     deaths, lost = equations.counts[COUNTS.index("deaths")], equations.years_lost
     # The years that a death takes away lie in the future, and are discounted to the time of death.
     lost_now = ca.if_else(rate > 0, -ca.expm1(-rate * lost) / ca.fmax(rate, 1e-300), lost) if not lost.is_zero() else 0
