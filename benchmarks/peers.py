@@ -13,7 +13,6 @@ from solver.arrays import Array
 from solver.control.problem import Problem
 from solver.control.steps import hamiltonian
 from solver.simulation.dynamics import dynamics, symbols
-from solver.simulation.simulate import integrate
 
 Peer = Callable[[], float]
 
@@ -28,7 +27,7 @@ def ipopt_peer(problem: Problem, intervals: int, *, tuned: bool) -> Peer:
     derivative, _, weights = ca.collocation_coeff(points)
     rates, length = problem.equations.compiled(dynamics), problem.scenario.years / intervals
     times = (np.arange(intervals)[:, None] + points).ravel() * length
-    guess, totals = integrate(problem.scenario, problem.steady(0.5), times)
+    guess, totals = problem.simulator.integrate(problem.steady(0.5), times)
     sizes, scale = np.maximum(guess.max(axis=0), problem.start), totals[:2].sum() / 100
     if not tuned:
         guess, sizes, scale = np.tile(problem.start, (len(times), 1)), np.ones(len(sizes)), 1.0

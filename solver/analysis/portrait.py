@@ -17,7 +17,7 @@ from solver.models.model import Parameter
 from solver.progress import Progress, Steps
 from solver.scenarios.scenario import Scenario
 from solver.simulation.results import Plan
-from solver.simulation.simulate import integrate
+from solver.simulation.simulate import Simulator
 from solver.text import significant, tr
 
 _LONGEST_PATH = 20_000.0  # years
@@ -100,7 +100,7 @@ def _orbit(scenario: Scenario, plan: Plan, axes: list[int], counted: Mask) -> Or
     years = scenario.years
     times = np.unique(np.concatenate([np.geomspace(min(1e-3, years / 1e4), years, 300), np.linspace(0, years, 300)]))
     for _ in range(4):
-        states = np.maximum(integrate(scenario, plan, times)[0], 0)
+        states = np.maximum(Simulator(scenario).integrate(plan, times)[0], 0)
         if counted.any():
             sizes = states[:, counted].sum(axis=1, keepdims=True)
             states[:, counted] *= sizes[0] / np.maximum(sizes, 1e-300)

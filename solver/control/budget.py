@@ -10,7 +10,6 @@ from solver.control.solution import Solution
 from solver.progress import Steps
 from solver.schedules.wording import below_least_cost
 from solver.simulation.results import Plan
-from solver.simulation.simulate import simulate
 
 Solve = Callable[[Problem, list[Plan]], Steps[Solution]]
 
@@ -22,7 +21,7 @@ def within_budget(problem: Problem, solve: Solve, warm: list[Plan]) -> Steps[Sol
     """The least burden for `problem.budget`. `warm` plans are tried before the usual starts."""
     budget = problem.budget or 0.0
     cheapest = problem.steady(0)
-    least = simulate(problem.scenario, cheapest)[1].cost
+    least = problem.simulator.run(cheapest)[1].cost
     if least > budget * (1 + _SLACK):
         # More effort can cost less, as when prevention saves on treatment.
         thrift = replace(problem, budget=None, burden_weight=0.0)
@@ -40,7 +39,7 @@ def within_budget(problem: Problem, solve: Solve, warm: list[Plan]) -> Steps[Sol
 
 def _starts(problem: Problem, least: float) -> list[Plan]:
     """An even effort that costs about the budget, and the same money spent early."""
-    most = simulate(problem.scenario, problem.steady(1))[1].cost
+    most = problem.simulator.run(problem.steady(1))[1].cost
     share = min(1.0, ((problem.budget or 0.0) - least) / (most - least)) if most > least else 1.0
     years = problem.scenario.years
     early = np.array([0, share * years / 2, min(1.5 * share, 0.99) * years, years])
@@ -49,11 +48,11 @@ def _starts(problem: Problem, least: float) -> list[Plan]:
 
 def _spend_nothing_more(problem: Problem, solve: Solve, cheapest: Plan) -> Steps[Solution]:
     """With no money to spare, only controls that cost nothing can be chosen."""
-    scenario, upper = problem.scenario, problem.upper_at_no_cost()
+    upper = problem.upper_at_no_cost()
     if np.any(upper > problem.lower) and np.all(cheapest.levels == problem.lower):
         pinned = replace(problem, upper=upper, budget=problem.budget or 1.0)
         return (yield from solve(pinned, [pinned.steady(1), cheapest]))
-    return Solution(problem.strategy, cheapest, *simulate(scenario, cheapest), method="simulation")
+    return Solution(problem.strategy, cheapest, *problem.simulator.run(cheapest), method="simulation")
 
 
 def _trimmed(problem: Problem, solution: Solution, cheapest: Plan, least: float) -> Solution:
@@ -65,7 +64,7 @@ def _trimmed(problem: Problem, solution: Solution, cheapest: Plan, least: float)
     while solution.outcomes.cost > budget and share < 1:
         share = min(1.0, max(4 * share, (before.cost - budget) / (before.cost - least), 1e-8))
         plan = Plan(times, levels + share * (floor - levels)) if share < 1 else cheapest
-        trajectory, outcomes = simulate(problem.scenario, plan)
+        trajectory, outcomes = problem.simulator.run(plan)
         solution = replace(solution, plan=plan, trajectory=trajectory, outcomes=outcomes)
     if not share:
         return solution

@@ -12,7 +12,6 @@ from solver.control.problem import Problem
 from solver.models.equations import Equations
 from solver.simulation.dynamics import dynamics, inside, symbols
 from solver.simulation.results import Plan
-from solver.simulation.simulate import integrate
 from solver.text import tr
 
 POINTS = ca.collocation_points(3, "radau")
@@ -37,7 +36,7 @@ def inner_times(mesh: Array) -> Array:
 
 def guessed_states(problem: Problem, guess: Plan, mesh: Array) -> tuple[Array, Array]:
     """A plan's states at the `inner_times`, and the sizes by which to scale them."""
-    states, _ = integrate(problem.scenario, guess, inner_times(mesh))
+    states, _ = problem.simulator.integrate(guess, inner_times(mesh))
     peaks = np.maximum(states.max(axis=0), problem.start)
     return states, np.abs(states) + 1e-2 * np.maximum(peaks, min(problem.start[problem.start > 0], default=1.0))
 

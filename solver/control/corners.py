@@ -13,7 +13,6 @@ from solver.control.solution import Solution
 from solver.control.sweep import Run
 from solver.progress import Steps
 from solver.simulation.results import Plan
-from solver.simulation.simulate import simulate
 
 _PIECES = (3, 6, 12, 24)
 _OPTIMALITY = (1e-6, 1e-4)
@@ -36,7 +35,7 @@ def around_corners(problem: Problem, start: Plan) -> Steps[Solution | None]:
                 run.problem, run.most_sweeps = stages[stage], len(run.history) + _SWEEPS_A_WIDTH
                 descent = run.on_grid(times, descent.plan, descent.pricing, descent.passes.scheme)
                 descent = yield from run.settle(descent, _OPTIMALITY)
-                trajectory, outcomes = simulate(problem.scenario, descent.plan)
+                trajectory, outcomes = problem.simulator.run(descent.plan)
                 merit, claimed = (
                     problem.burden_weight * each.burden + descent.price * (each.cost - (problem.budget or 0))
                     for each in (outcomes, descent)

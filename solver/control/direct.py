@@ -13,7 +13,6 @@ from solver.control.solution import Draft, Iteration, Solution
 from solver.errors import SimulationError
 from solver.progress import Progress, Steps
 from solver.simulation.results import Plan
-from solver.simulation.simulate import integrate, simulate
 from solver.threads import Report, relay
 
 _MESHES = (30, 60, 120, 240, 480)
@@ -34,7 +33,7 @@ def direct(problem: Problem, starts: Sequence[Plan]) -> Steps[Solution | None]:
 
 
 def _refine(problem: Problem, plan: Plan) -> Steps[Solution]:
-    trajectory, outcomes = simulate(problem.scenario, plan)
+    trajectory, outcomes = problem.simulator.run(plan)
     best = Solution(problem.strategy, plan, trajectory, outcomes, "direct", False, np.inf, np.inf)
     history: list[Iteration] = []
     previous, failures = np.inf, 0
@@ -44,7 +43,7 @@ def _refine(problem: Problem, plan: Plan) -> Steps[Solution]:
         (result,) = yield from relay([partial(_solve, problem, best, _mesh(problem, best.plan, intervals))])
         failures = 0 if result.solved else failures + 1
         try:
-            trajectory, outcomes = simulate(problem.scenario, result.plan)
+            trajectory, outcomes = problem.simulator.run(result.plan)
         except SimulationError:
             continue
         # With a budget, plans are compared at the price of what they spend over or under it.
@@ -84,7 +83,7 @@ def _mesh(problem: Problem, plan: Plan, intervals: int) -> Array:
     even = np.linspace(0, 1, 801)
     ends = (1 - np.cos(np.pi * (1 - np.cos(np.pi * even)) / 2)) / 2
     times = years * np.concatenate([[0], ends[8:-8], [1]])
-    states, _ = integrate(problem.scenario, plan, times)
+    states, _ = problem.simulator.integrate(plan, times)
     logs = np.log(np.abs(states) + 1e-3 * np.abs(states).max(axis=0) + 1e-300)
     levels = plan.at(times) / (np.abs(plan.levels).max(axis=0) + 1e-300)
     lengths = np.diff(times)

@@ -17,7 +17,6 @@ from solver.scenarios.scenario import Scenario, Strategy
 from solver.schedules.solve import by_year, goes_by_year
 from solver.schedules.wording import not_converged
 from solver.simulation.results import Plan
-from solver.simulation.simulate import simulate
 from solver.text import tr
 
 _MOST_NODES_FOLLOWED = 120  # a grid only grows while it is followed
@@ -81,14 +80,14 @@ def _solve(problem: Problem, starts: list[Plan]) -> Steps[Solution]:
 def _nothing_at_stake(problem: Problem) -> bool:
     """No burden whatever is done, as with nobody infected, and no cost to doing nothing."""
     try:
-        idle, busy = (simulate(problem.scenario, problem.steady(share))[1] for share in (0, 1))
+        idle, busy = (problem.simulator.run(problem.steady(share))[1] for share in (0, 1))
     except SimulationError:
         return False
     return idle.burden == busy.burden == idle.cost == 0 <= busy.cost
 
 
 def _simulated(problem: Problem, plan: Plan) -> Solution:
-    return Solution(problem.strategy, plan, *simulate(problem.scenario, plan), method="simulation")
+    return Solution(problem.strategy, plan, *problem.simulator.run(plan), method="simulation")
 
 
 def _warm_starts(problem: Problem, warm: Solution | None) -> list[Plan]:

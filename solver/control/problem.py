@@ -11,10 +11,8 @@ from solver.arrays import Array
 from solver.control.solution import Solution
 from solver.models.equations import Equations
 from solver.scenarios.scenario import Scenario, Strategy
-from solver.simulation.dynamics import constants
-from solver.simulation.landmarks import landmarks
 from solver.simulation.results import Plan
-from solver.simulation.simulate import simulate
+from solver.simulation.simulate import Simulator, simulate
 
 JUMP = 1e-4  # years
 _ROUNDINGS = tuple(0.05 * 0.35**step for step in range(12))
@@ -26,6 +24,7 @@ class Problem:
 
     scenario: Scenario
     strategy: Strategy
+    simulator: Simulator
     equations: Equations
     start: Array
     constants: Array
@@ -39,16 +38,18 @@ class Problem:
     def of(cls, scenario: Scenario, strategy: Strategy) -> "Problem":
         controls = {name: scenario.control(name) for name in strategy.controls}
         names = scenario.model.controls
-        marks = landmarks(scenario)
+        simulator = Simulator(scenario)
+        marks = simulator.landmarks
         if changes := scenario.parameter_changes():
             # A node just before each change lets the controls jump with it.
             marks = np.union1d(marks, [time - JUMP for time, _, _ in changes])
         return cls(
             scenario,
             strategy,
-            scenario.equations(),
-            scenario.initial_vector(),
-            constants(scenario),
+            simulator,
+            simulator.equations,
+            simulator.start,
+            simulator.constants,
             marks,
             lower=np.array([controls[name].min if name in controls else 0.0 for name in names]),
             upper=np.array([controls[name].max if name in controls else 0.0 for name in names]),

@@ -27,7 +27,6 @@ from solver.control.steps import Scheme
 from solver.control.switching import switch_to_better_minimum
 from solver.progress import Progress, Steps
 from solver.simulation.results import Plan
-from solver.simulation.simulate import simulate
 from solver.text import tr
 
 # Shares of the objective, and of its cost term.
@@ -243,7 +242,7 @@ class Run:
 
     def solution(self, descent: Descent, unresolved: float) -> Solution:
         problem = self.problem
-        trajectory, outcomes = simulate(problem.scenario, descent.plan)
+        trajectory, outcomes = problem.simulator.run(descent.plan)
         drift = problem.burden_weight * (outcomes.burden - descent.burden) + descent.price * (
             outcomes.cost - descent.cost
         )

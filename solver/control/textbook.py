@@ -12,7 +12,6 @@ from solver.errors import InputError
 from solver.progress import Progress, Steps
 from solver.simulation.calls import evaluate_rows
 from solver.simulation.results import Plan
-from solver.simulation.simulate import simulate
 from solver.text import tr
 
 _CHANGE = 1e-3  # the book's test, on the controls, the states and the adjoints
@@ -51,7 +50,7 @@ def textbook(problem: Problem) -> Steps[Solution]:
         previous = current
         ideal, _ = evaluate_rows(minimum, passes.times, passes.states, levels, problem.constants, adjoints, *shared)
         levels = levels + scenario.solver.weight * (ideal - levels)
-    trajectory, outcomes = simulate(scenario, plan)
+    trajectory, outcomes = problem.simulator.run(plan)
     objective = problem.objective(outcomes.burden, outcomes.cost)
     residual = history[-1].residual if history else np.inf
     error = residual + abs(objective - claimed) / (abs(objective) or 1.0)

@@ -14,7 +14,6 @@ from solver.progress import Progress, Steps
 from solver.schedules.aims import Aim, yearly_totals
 from solver.simulation.ledger import ledger, yearly_levels
 from solver.simulation.results import Plan
-from solver.simulation.simulate import simulate
 from solver.text import tr
 from solver.threads import CancelledError, Report, relay
 
@@ -33,7 +32,7 @@ def check_steps(problem: Problem, solution: Solution) -> Steps[tuple[Solution, f
     ((plan, solved),) = yield from relay([partial(_minimise, problem, aim, start, aim.size(own))])
     totals = yearly_totals(ledger(scenario, plan))
     allowed = aim.overrun(totals) <= _WITHIN_LIMITS
-    check = Solution(problem.strategy, plan, *simulate(scenario, plan), "shooting", bool(solved and allowed))
+    check = Solution(problem.strategy, plan, *problem.simulator.run(plan), "shooting", bool(solved and allowed))
     return check, (aim.score(own) - aim.score(totals)) / aim.size(own) if allowed else 0.0
 
 

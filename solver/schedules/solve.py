@@ -19,7 +19,6 @@ from solver.schedules.transcription import Transcribed, transcribe
 from solver.simulation.cvodes import distinct
 from solver.simulation.ledger import ledger
 from solver.simulation.results import Plan
-from solver.simulation.simulate import simulate
 from solver.threads import Report, relay
 
 _INTERVALS_A_YEAR = (2, 4, 8, 16, 32, 64)
@@ -63,7 +62,7 @@ def by_year(problem: Problem, warm: list[Plan]) -> Steps[Solution]:
     scenario, strategy = problem.scenario, problem.strategy
     if strategy.schedule is not None:
         plan = scheduled_plan(scenario, strategy)
-        return Solution(strategy, plan, *simulate(scenario, plan), method="simulation")
+        return Solution(strategy, plan, *problem.simulator.run(plan), method="simulation")
     if 0 in (strategy.budget, strategy.yearly_budget):
         problem = replace(problem, upper=problem.upper_at_no_cost())
     idle = _measured(problem, problem.steady(0))
@@ -89,7 +88,7 @@ def by_year(problem: Problem, warm: list[Plan]) -> Steps[Solution]:
     return Solution(
         strategy,
         found.plan,
-        *simulate(scenario, found.plan),
+        *problem.simulator.run(found.plan),
         method="direct",
         converged=found.converged and (start.converged or on_target is not False),
         residual=found.residual,
@@ -165,7 +164,7 @@ def _refined(problem: Problem, aim: Aim, best: _Outcome) -> Steps[_Outcome]:
             error += 0 if scenario.yearly_plans else abs(value - previous) / 3 / size
             best, previous = replace(best, converged=kept and error <= _ACCEPTABLE, error=error), value
             if not aim.soft.any():
-                draft = Draft(problem.strategy, simulate(scenario, best.plan)[0], history[-1])
+                draft = Draft(problem.strategy, problem.simulator.run(best.plan)[0], history[-1])
                 yield Progress(progress_message(problem), partial=draft)
             if kept and error <= _ACCURACY:
                 break

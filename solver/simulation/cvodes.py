@@ -21,7 +21,7 @@ _TWINS = 1e-10
 def distinct(times: Array) -> Array:
     """Sorted, and without the near twins that rounding makes, between which CVODES cannot step."""
     times = np.sort(times)
-    return np.append(0.0, times[np.append(np.diff(times) > _TWINS * times[-1], True)][1:])
+    return np.concatenate([[0.0], times[:-1][times[1:] - times[:-1] > _TWINS * times[-1]][1:], times[-1:]])
 
 
 def cvodes(

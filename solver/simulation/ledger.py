@@ -8,7 +8,7 @@ from solver.arrays import Array
 from solver.scenarios.scenario import Scenario
 from solver.simulation.dynamics import TALLIES
 from solver.simulation.results import Plan
-from solver.simulation.simulate import integrate
+from solver.simulation.simulate import Simulator
 
 PER = 100_000
 _FIRST_TALLY = 2
@@ -70,7 +70,7 @@ def ledger(scenario: Scenario, plan: Plan | None = None) -> Ledger:
     """By default, of no intervention. Raises `SimulationError`."""
     if plan is None:
         plan = Plan.constant(scenario.years, np.zeros(len(scenario.model.controls)))
-    carried, _ = integrate(scenario, plan, scenario.year_ends(), detailed=True)
+    carried, _ = Simulator(scenario).integrate(plan, scenario.year_ends(), detailed=True)
     return Ledger(np.diff(carried[:, len(scenario.model.compartments) :], axis=0))
 
 

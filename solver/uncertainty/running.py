@@ -15,7 +15,7 @@ from solver.simulation.dormand_prince import checked_step
 from solver.simulation.dynamics import constants
 from solver.simulation.ledger import ledger
 from solver.simulation.results import Plan
-from solver.simulation.simulate import pieces_at, stops_for
+from solver.simulation.simulate import Simulator, pieces_at
 from solver.uncertainty.inputs import Inputs
 
 _STEPS_A_YEAR = (3, 6, 16, 64)
@@ -35,9 +35,9 @@ def run_steps(scenario: Scenario, plan: Plan, inputs: Inputs, progress: Progress
     values, starts = _constants(scenario, inputs), np.pad(inputs.people, ((0, 0), (0, width - size)))
     floors = _NEGLIGIBLE_SHARE * np.maximum(inputs.people.sum(axis=1, keepdims=True), 1e-100)
     totals = np.full((len(inputs), len(ends) - 1, width - size), np.nan)
-    waiting = np.arange(len(inputs))
+    waiting, simulator = np.arange(len(inputs)), Simulator(scenario)
     for per_year in _STEPS_A_YEAR:
-        stops = stops_for(scenario, plan, np.append(np.arange(0, scenario.years, 1 / per_year), ends))
+        stops = simulator.stops(plan, np.append(np.arange(0, scenario.years, 1 / per_year), ends))
         steps = np.column_stack([stops[:-1], np.diff(stops), pieces_at(plan, (stops[:-1] + stops[1:]) / 2)])
         kept = tuple((np.searchsorted(stops, ends[1:] - 1e-9 * scenario.years) - 1).tolist())
         function = _run(equations, len(steps), kept)
