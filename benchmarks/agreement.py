@@ -1,6 +1,7 @@
 """The sweep against the direct method on seeded random problems.
 
-python -m benchmarks.agreement [PUBLISHED UNUSUAL]: how many of each kind (500 and 100). Takes a quarter of an hour.
+python -m benchmarks.agreement [PUBLISHED UNUSUAL FIRST]: how many of each kind (500 and 100), and the first seed (0).
+Takes a quarter of an hour.
 """
 
 import sys
@@ -16,10 +17,10 @@ from tests.variations import unusual_variation, variation
 AGREEMENT = 1e-3
 
 
-def tally(make: Callable[[int], Scenario], count: int) -> None:
+def tally(make: Callable[[int], Scenario], seeds: range) -> None:
     counts: Counter[str] = Counter()
     worst = 0.0
-    for seed in range(count):
+    for seed in seeds:
         scenario = make(seed)
         try:
             ours, check = (
@@ -40,10 +41,11 @@ def tally(make: Callable[[int], Scenario], count: int) -> None:
                 f"  seed {seed}: {excess:+.1e}, {ours.method}, converged {ours.converged} and {check.converged}",
                 flush=True,
             )
-    print(f"{make.__name__}: of {count}, {dict(counts)}; at worst {worst:.1e} above the direct method", flush=True)
+    print(f"{make.__name__}: of {len(seeds)}, {dict(counts)}; at worst {worst:.1e} above the check", flush=True)
 
 
 if __name__ == "__main__":
-    published, unusual = map(int, sys.argv[1:] or (500, 100))
-    tally(variation, published)
-    tally(unusual_variation, unusual)
+    given = [int(number) for number in sys.argv[1:]]
+    published, unusual, first = [*given, *(500, 100, 0)[len(given) :]]
+    tally(variation, range(first, first + published))
+    tally(unusual_variation, range(first, first + unusual))
