@@ -38,16 +38,16 @@ class Equations:
     - `burden`, and `costs` by control: a year, undiscounted, without the `weight / 2 * u^2` term.
     - `routine_cost`, `disability`, `years_lost`, and `reach` by control: the model's formulas of those names.
 
-    `minimise` and `changing` (the parameter of each change within the horizon) shape what is compiled from it.
+    `minimise`, `changing` (the parameter of each change within the horizon) and `discounted` shape what is compiled.
     `kinked` says whether abs, min or max puts a corner in a control's effect or cost; `rounding` rounds those
     corners off, over that width of the control.
     """
 
     def __init__(
-        self, model: Model, minimise: str = "burden", changing: tuple[str, ...] = (), rounding: float = 0.0
+        self, model: Model, minimise: str, changing: tuple[str, ...], discounted: bool, rounding: float = 0.0
     ) -> None:
-        self._arguments = model, minimise, changing
-        self.minimise = minimise
+        self._arguments = model, minimise, changing, discounted
+        self.minimise, self.discounted = minimise, discounted
         self.changing = [list(model.parameters).index(name) for name in changing]
         self.t = ca.SX.sym("t")
         self.x = ca.SX.sym("x", len(model.compartments))
@@ -112,7 +112,9 @@ def _rounded(equations: Equations, width: float) -> Equations:
 _recent: dict[Hashable, Equations] = {}
 
 
-def equations_of(model: Model, minimise: str = "burden", changing: tuple[str, ...] = ()) -> Equations:
+def equations_of(
+    model: Model, minimise: str = "burden", changing: tuple[str, ...] = (), *, discounted: bool = False
+) -> Equations:
     """Shared between models that differ only in values and labels, so that an edit rebuilds nothing."""
     structure = (
         tuple((name, entry.active, entry.infected) for name, entry in model.compartments.items()),
@@ -123,10 +125,11 @@ def equations_of(model: Model, minimise: str = "burden", changing: tuple[str, ..
         _objective_formulas(model),
         minimise,
         changing,
+        discounted,
     )
     equations = _recent.get(structure)
     if equations is None:
-        built = Equations(model, minimise, changing)
+        built = Equations(model, minimise, changing, discounted)
         with _CACHE_LOCK:
             equations = _recent.setdefault(structure, built)
             if len(_recent) > _MODELS_KEPT:

@@ -167,8 +167,9 @@ class Scenario(Table):
         return np.append(np.arange(max(1, math.ceil(self.years - 1e-9)), dtype=float), self.years)
 
     def equations(self) -> Equations:
-        """The model's, knowing what is minimised and which parameters change."""
-        return equations_of(self.model, self.minimise, tuple(name for _, name, _ in self.parameter_changes()))
+        """The model's, knowing what is minimised, which parameters change and whether anything is discounted."""
+        changing = tuple(name for _, name, _ in self.parameter_changes())
+        return equations_of(self.model, self.minimise, changing, discounted=self.discount > 0)
 
     def control(self, name: str) -> Control:
         """The model's control with this scenario's overrides."""

@@ -25,7 +25,8 @@ def constants(scenario: Scenario) -> Array:
     weights = [scenario.control(name).weight for name in scenario.model.controls]
     changes = [number for time, _, value in scenario.parameter_changes() for number in (time, value)]
     values = scenario.parameter_values().values()
-    return np.array([*values, *weights, math.log1p(scenario.discount), scenario.elapsed, *changes])
+    rates = [math.log1p(scenario.discount)] if scenario.discount > 0 else []
+    return np.array([*values, *weights, *rates, scenario.elapsed, *changes])
 
 
 def dynamics(equations: Equations) -> ca.Function:
@@ -40,12 +41,14 @@ def dynamics(equations: Equations) -> ca.Function:
 
 def with_spending(equations: Equations) -> ca.Function:
     """`dynamics`, then undiscounted: the cost of each control and the routine cost; the people that each reaches."""
-    time, rate, elapsed = ca.SX.sym("time"), ca.SX.sym("rate"), ca.SX.sym("elapsed")
+    # With no rate among the inputs, the arithmetic of discounting folds away.
+    time, rates, elapsed = ca.SX.sym("time"), ca.SX.sym("rate", int(equations.discounted)), ca.SX.sym("elapsed")
+    rate = rates if equations.discounted else ca.SX(0)
     weights, changes = ca.SX.sym("weights", equations.u.numel()), ca.SX.sym("changes", 2, len(equations.changing))
     spending = ca.vertcat(weights / 2 * equations.u**2 + equations.costs, equations.routine_cost)
     deaths, lost = equations.counts[COUNTS.index("deaths")], equations.years_lost
     # The years that a death takes away lie in the future, and are discounted to the time of death.
-    lost_now = ca.if_else(rate > 0, -ca.expm1(-rate * lost) / ca.fmax(rate, 1e-300), lost) if not lost.is_zero() else 0
+    lost_now = -ca.expm1(-rate * lost) / rate if equations.discounted and not lost.is_zero() else lost
     plain, valued = (
         ca.vertcat(equations.active, equations.counts, equations.disability + deaths * years)
         for years in (lost, lost_now)
@@ -59,7 +62,7 @@ def with_spending(equations: Equations) -> ca.Function:
         expressions, [equations.t, equations.p], [time + elapsed, values]
     )
     discount = ca.exp(-rate * time)
-    inputs = [time, equations.x, equations.u, ca.vertcat(equations.p, weights, rate, elapsed, ca.vec(changes))]
+    inputs = [time, equations.x, equations.u, ca.vertcat(equations.p, weights, rates, elapsed, ca.vec(changes))]
     outputs = [change, discount * running, plain, discount * valued, *rest]
     return ca.Function("with_spending", inputs, [ca.densify(output) for output in outputs])
 
