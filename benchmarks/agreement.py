@@ -1,7 +1,7 @@
 """The sweep against the direct method on seeded random problems.
 
-python -m benchmarks.agreement [PUBLISHED UNUSUAL FIRST]: how many of each kind (500 and 100), and the first seed (0).
-Takes a quarter of an hour.
+python -m benchmarks.agreement [PUBLISHED UNUSUAL FIRST YEARS]: how many of each kind (500 and 100), the first seed (0),
+and a horizon in place of their own. Takes a quarter of an hour.
 """
 
 import sys
@@ -17,11 +17,11 @@ from tests.variations import unusual_variation, variation
 AGREEMENT = 1e-3
 
 
-def tally(make: Callable[[int], Scenario], seeds: range) -> None:
+def tally(make: Callable[[int], Scenario], seeds: range, years: int) -> None:
     counts: Counter[str] = Counter()
     worst = 0.0
     for seed in seeds:
-        scenario = make(seed)
+        scenario = make(seed).replace(years=float(years)) if years else make(seed)
         try:
             ours, check = (
                 finish(optimise_steps(scenario.replace(solver={"method": method}), scenario.strategies[0]))
@@ -46,6 +46,6 @@ def tally(make: Callable[[int], Scenario], seeds: range) -> None:
 
 if __name__ == "__main__":
     given = [int(number) for number in sys.argv[1:]]
-    published, unusual, first = [*given, *(500, 100, 0)[len(given) :]]
-    tally(variation, range(first, first + published))
-    tally(unusual_variation, range(first, first + unusual))
+    published, unusual, first, years = [*given, *(500, 100, 0, 0)[len(given) :]]
+    tally(variation, range(first, first + published), years)
+    tally(unusual_variation, range(first, first + unusual), years)
