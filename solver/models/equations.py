@@ -115,7 +115,7 @@ _recent: dict[Hashable, Equations] = {}
 def equations_of(
     model: Model, minimise: str = "burden", changing: tuple[str, ...] = (), *, discounted: bool = False
 ) -> Equations:
-    """Shared between models that differ only in values and labels, so that an edit rebuilds nothing."""
+    """Shared between models that differ only in values and labels, so that editing those rebuilds nothing."""
     structure = (
         tuple((name, entry.active, entry.infected) for name, entry in model.compartments.items()),
         tuple(model.parameters),
